@@ -1,0 +1,1 @@
+"""The `rul` command, and the Prefect flows that run the DVC stages."""

@@ -1,0 +1,136 @@
+"""The `rul` command. Only the arguments are here, so that `--help` imports nothing slow."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rulcore import __version__
+from rulcore.models.registry import DEFAULT_MODEL
+from rulcore.simulate.registry import SIMULATORS
+from tasks.console import run_reporting_errors
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[argparse.ArgumentParser]
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = build_parser().parse_args(arguments)
+    try:
+        return run_reporting_errors(
+            lambda: import_module(f"flows.commands.{options.command}").run(options)
+        )
+    except BrokenPipeError:  # a reader such as `head` has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="rul", description="Predict the remaining useful life (RUL) of equipment."
+    )
+    parser.add_argument("--version", action="version", version=f"rulcore {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _add_model_commands(commands)
+    _add_simulate_command(commands)
+    _add_pipeline_commands(commands)
+    return parser
+
+
+def _add_model_commands(commands: "Commands") -> None:
+    fit = _command(commands, "fit", "learn a model from a fleet's history")
+    _add_files(fit)
+    fit.add_argument("--out", type=Path, required=True, metavar="MODEL_DIR", help="where to save")
+    fit.add_argument(
+        "--model", default=DEFAULT_MODEL, metavar="NAME", help="see `rul models` (%(default)s)"
+    )
+    fit.add_argument("--rul-cap", type=float, metavar="N", help="forecast min(RUL, N)")
+    _add_settings(fit, "a setting of the model; `rul models NAME` lists them")
+    _add_fleet_options(fit)
+
+    predict = _command(commands, "predict", "forecast the remaining life of each unit")
+    _add_model_and_files(predict)
+    predict.add_argument("--out", type=Path, metavar="FILE", help="write .csv or .parquet")
+    predict.add_argument(
+        "--every-row", action="store_true", help="forecast at every reading, not only the last"
+    )
+    predict.add_argument(
+        "--horizon", type=float, metavar="H", help="add p_fail, the chance of failing within H"
+    )
+
+    evaluate = _command(commands, "evaluate", "score a model on units whose lives are known")
+    _add_model_and_files(evaluate)
+    evaluate.add_argument(
+        "--truth",
+        type=Path,
+        metavar="FILE",
+        help="the true RUL at each unit's last reading; only those readings are then scored",
+    )
+    evaluate.add_argument("--json", action="store_true", help="print the metrics as JSON")
+    _add_outcome_options(evaluate)
+
+    models = _command(commands, "models", "list the models, or the settings of one")
+    models.add_argument("name", nargs="?", metavar="NAME", help="the model to describe")
+
+
+def _add_simulate_command(commands: "Commands") -> None:
+    simulate = _command(commands, "simulate", "write a simulated fleet, run to failure")
+    simulate.add_argument("kind", choices=list(SIMULATORS))
+    simulate.add_argument("--units", type=int, required=True, metavar="N", help="how many units")
+    simulate.add_argument(
+        "--out", type=Path, required=True, metavar="FILE", help="write .csv or .parquet"
+    )
+    _add_settings(simulate, "a setting of the simulator")
+
+
+def _add_pipeline_commands(commands: "Commands") -> None:
+    """Filled in with the flows."""
+
+
+def _command(commands: "Commands", name: str, summary: str) -> argparse.ArgumentParser:
+    return commands.add_parser(
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+    )
+
+
+def _add_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", type=Path, nargs="+", metavar="FILE", help="CSV, Parquet or C-MAPSS text"
+    )
+
+
+def _add_model_and_files(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("model_dir", type=Path, metavar="MODEL_DIR", help="what `rul fit` wrote")
+    _add_files(parser)
+    parser.add_argument(
+        "--level", type=float, default=0.9, help="the probability in the interval (%(default)s)"
+    )
+
+
+def _add_settings(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (0)")
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
+
+
+def _add_fleet_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group(
+        "fleet options", "Columns are found by name, and a unit's last row is its failure, unless:"
+    )
+    group.add_argument("--unit", metavar="COL", help="the column that names the unit")
+    group.add_argument("--time", metavar="COL", help="the column of the unit's age")
+    group.add_argument("--signal", action="append", metavar="COL", help="a signal; repeat for more")
+    group.add_argument(
+        "--condition", action="append", metavar="COL", help="an operating condition; repeatable"
+    )
+    group.add_argument(
+        "--threshold", type=float, metavar="X", help="a unit fails when the first signal reaches X"
+    )
+    _add_outcome_options(group)
+
+
+def _add_outcome_options(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--failed", metavar="COL", help="the column that marks failed units")
+    parser.add_argument("--rul", metavar="COL", help="the column of the true remaining life")

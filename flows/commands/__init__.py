@@ -1,0 +1,1 @@
+"""One module per `rul` command, each with `run(options)`, imported only when it is used."""

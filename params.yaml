@@ -1,0 +1,7 @@
+size: quick
+seed: 0
+datasets:
+  download: [cmapss]
+  esn:
+    FD002: cmapss
+    fleet: simulated

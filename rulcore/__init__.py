@@ -1,0 +1,55 @@
+"""Remaining useful life of equipment, as a distribution.
+
+>>> fleet = rulcore.read_fleet("history.csv")
+>>> model = rulcore.create("esn", seed=0).fit(fleet)
+>>> model.predict(in_service).interval(0.9)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rulcore.errors import InputError
+    from rulcore.evaluation import evaluate
+    from rulcore.fleet import Fleet
+    from rulcore.forecast import Forecast
+    from rulcore.io.fleets import read_fleet
+    from rulcore.models.base import Model
+    from rulcore.models.registry import create, load, model_names
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "Fleet",
+    "Forecast",
+    "InputError",
+    "Model",
+    "create",
+    "evaluate",
+    "load",
+    "model_names",
+    "read_fleet",
+]
+
+# Imported on first use, so that `rul --help` does not wait for NumPy and pandas.
+_HOMES = {
+    "Fleet": "rulcore.fleet",
+    "Forecast": "rulcore.forecast",
+    "InputError": "rulcore.errors",
+    "Model": "rulcore.models.base",
+    "create": "rulcore.models.registry",
+    "evaluate": "rulcore.evaluation",
+    "load": "rulcore.models.registry",
+    "model_names": "rulcore.models.registry",
+    "read_fleet": "rulcore.io.fleets",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'rulcore' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

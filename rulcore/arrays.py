@@ -1,0 +1,28 @@
+"""Array types and small helpers that the whole library uses."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+FloatArray = NDArray[np.floating[Any]]
+IntArray = NDArray[np.integer[Any]]
+BoolArray = NDArray[np.bool_]
+TextArray = NDArray[np.object_]
+
+ScalarT = TypeVar("ScalarT", bound=np.generic)
+
+TINY = 1e-12
+
+
+def read_only(array: NDArray[ScalarT]) -> NDArray[ScalarT]:
+    """A view of `array` that refuses writes."""
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def spread(values: FloatArray) -> FloatArray:
+    """The standard deviation of each column, or one for a constant column: safe to divide by."""
+    deviation = values.std(axis=0)
+    return np.where(deviation > TINY * np.abs(values).max(axis=0), deviation, 1.0)

@@ -1,0 +1,1 @@
+"""Causal preprocessing that models share: regimes, ranking, filters and onset."""

@@ -1,0 +1,160 @@
+"""A fleet: the readings of many units, and whether and when each one failed."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from rulcore.arrays import BoolArray, FloatArray, IntArray, TextArray, read_only
+from rulcore.columns import Columns
+from rulcore.errors import InputError, abridge
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fleet:
+    """Readings grouped by unit and sorted by time. Get one from `read_fleet`.
+
+    Time is the unit's age. A missing reading is NaN. A unit still running is censored: its failure
+    time is NaN.
+    """
+
+    columns: Columns
+    units: tuple[str, ...]
+    lengths: IntArray  # (units,) readings of each unit
+    failure_time: FloatArray  # (units,)
+    time: FloatArray  # (rows,)
+    signals: FloatArray  # (rows, signals)
+    conditions: FloatArray  # (rows, conditions)
+
+    def __post_init__(self) -> None:
+        for name in ("lengths", "failure_time", "time", "signals", "conditions"):
+            kind = np.int64 if name == "lengths" else np.float64
+            object.__setattr__(
+                self, name, read_only(np.array(getattr(self, name), kind, order="C"))
+            )
+        self._validate()
+
+    def _validate(self) -> None:
+        if not self.units or len(set(self.units)) < len(self.units):
+            raise InputError("A fleet needs at least one unit, and no two with the same name.")
+        rows = int(self.lengths.sum())
+        shapes = {
+            "lengths": (len(self.units),),
+            "failure_time": (len(self.units),),
+            "time": (rows,),
+            "signals": (rows, len(self.columns.signals)),
+            "conditions": (rows, len(self.columns.conditions)),
+        }
+        for name, shape in shapes.items():
+            if getattr(self, name).shape != shape:
+                raise InputError(f"{name} has shape {getattr(self, name).shape}, not {shape}.")
+        if self.lengths.min() < 1:
+            raise InputError("Every unit needs at least one reading.")
+        if any(np.isinf(part).any() for part in (self.signals, self.conditions, self.failure_time)):
+            raise InputError("Readings and failure times must be finite, or NaN where unknown.")
+        disordered = ~np.isfinite(self.time) | (self.time < 0)
+        disordered[1:] |= (np.diff(self.time) <= 0) & (np.diff(self.unit_index) == 0)
+        if disordered.any():
+            unit = self.unit[disordered.argmax()]
+            raise InputError(f"The times of unit {unit!r} must be at least zero and must increase.")
+
+    def __len__(self) -> int:
+        """The number of rows."""
+        return len(self.time)
+
+    def __repr__(self) -> str:
+        return (
+            f"Fleet({len(self.units)} units, {self.failed.sum()} failed, {len(self)} rows, "
+            f"signals: {abridge(self.columns.signals)})"
+        )
+
+    @cached_property
+    def unit_index(self) -> IntArray:
+        """For each row, the position of its unit in `units`."""
+        return read_only(np.repeat(np.arange(len(self.units)), self.lengths))
+
+    @cached_property
+    def unit(self) -> TextArray:
+        """For each row, the name of its unit."""
+        return read_only(np.array(self.units, dtype=object)[self.unit_index])
+
+    @property
+    def last_rows(self) -> IntArray:
+        return np.cumsum(self.lengths) - 1
+
+    @property
+    def failed(self) -> BoolArray:
+        return ~np.isnan(self.failure_time)
+
+    @property
+    def rul(self) -> FloatArray:
+        """The true remaining life at each row; NaN for a censored unit."""
+        return np.maximum(self.failure_time[self.unit_index] - self.time, 0.0)
+
+    def spans(self) -> Iterator[slice]:
+        """The rows of each unit in turn."""
+        return (slice(start, stop) for start, stop in pairwise([0, *np.cumsum(self.lengths)]))
+
+    def signal(self, name: str) -> FloatArray:
+        return self.signals[:, _positions([name], self.columns.signals, "signal")[0]]
+
+    def select(self, units: Iterable[str]) -> "Fleet":
+        """The fleet of the named units, in this fleet's order."""
+        chosen = _positions([str(unit) for unit in units], self.units, "unit")
+        return self.where(np.isin(self.unit_index, chosen))
+
+    def where(self, keep: BoolArray) -> "Fleet":
+        """The fleet of the rows marked in `keep`. A unit with no row left is dropped."""
+        lengths = np.bincount(self.unit_index[keep], minlength=len(self.units))
+        present = np.flatnonzero(lengths)
+        return Fleet(
+            columns=self.columns,
+            units=tuple(self.units[index] for index in present),
+            lengths=lengths[present],
+            failure_time=self.failure_time[present],
+            time=self.time[keep],
+            signals=self.signals[keep],
+            conditions=self.conditions[keep],
+        )
+
+    def until_failure(self) -> "Fleet":
+        """The fleet without the readings taken after a unit had failed."""
+        after_failure = self.time > self.failure_time[self.unit_index]
+        return self.where(~after_failure) if after_failure.any() else self
+
+    def with_columns(self, columns: Columns) -> "Fleet":
+        """The fleet with just the signals and conditions of `columns`, matched by name."""
+        if columns == self.columns:
+            return self
+        values = np.hstack([self.signals, self.conditions])
+        names = self.columns.signals + self.columns.conditions
+        return replace(
+            self,
+            columns=columns,
+            signals=values[:, _positions(columns.signals, names, "column")],
+            conditions=values[:, _positions(columns.conditions, names, "column")],
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Unit, time, conditions and signals, then `rul`, which is empty for a censored unit."""
+        return pd.DataFrame(
+            {
+                self.columns.unit: self.unit,
+                self.columns.time: self.time,
+                **dict(zip(self.columns.conditions, self.conditions.T, strict=True)),
+                **dict(zip(self.columns.signals, self.signals.T, strict=True)),
+                "rul": self.rul,
+            }
+        )
+
+
+def _positions(wanted: Sequence[str], names: Sequence[str], kind: str) -> list[int]:
+    position = {name: index for index, name in enumerate(names)}
+    if missing := [repr(name) for name in wanted if name not in position]:
+        raise InputError(
+            f"The fleet has no {kind} {abridge(missing)}. It has {abridge(names, 30)}."
+        )
+    return [position[name] for name in wanted]

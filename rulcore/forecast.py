@@ -1,0 +1,150 @@
+"""A forecast: one distribution of remaining life for each row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from rulcore.arrays import BoolArray, FloatArray, IntArray, TextArray, read_only
+from rulcore.errors import InputError
+
+_TAIL = np.array([0.0001, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.015, 0.02, 0.025])
+LEVELS = read_only(np.concatenate([_TAIL, np.arange(3, 98) / 100, np.round(1 - _TAIL[::-1], 4)]))
+"""The probabilities at which every forecast holds its quantiles."""
+
+LEVEL_WEIGHTS = read_only(np.diff(np.concatenate([[0], (LEVELS[1:] + LEVELS[:-1]) / 2, [1]])))
+"""The probability nearest to each level: `knots @ LEVEL_WEIGHTS` integrates a quantile function."""
+
+_NORMAL_SCORES = ndtri(LEVELS)
+
+
+@dataclass(frozen=True, eq=False)
+class DegradationPath:
+    """The predicted course of the degradation signal. Each array is (rows, steps)."""
+
+    time: FloatArray
+    mean: FloatArray
+    std: FloatArray
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """Distributions of remaining life, in the fleet's time unit.
+
+    Each is held as its quantiles at `LEVELS`, joined by lines on the normal-score scale. One form
+    for every model lets forecasts be stored, compared, averaged and recalibrated alike. An infinite
+    quantile stands for probability beyond the model's `horizon`.
+    """
+
+    unit: TextArray  # (rows,)
+    time: FloatArray  # (rows,)
+    knots: FloatArray  # (rows, levels)
+    note: TextArray  # (rows,) empty where there is nothing to say
+    horizon: float = np.inf
+    variance_parts: Mapping[str, FloatArray] = field(default_factory=dict)
+    path: DegradationPath | None = None
+
+    def __post_init__(self) -> None:
+        if self.knots.shape != (len(self.unit), len(LEVELS)) or np.isnan(self.knots).any():
+            raise ValueError(f"A forecast needs {len(LEVELS)} quantiles for each row, and no NaN.")
+        knots = np.sort(np.maximum(self.knots, 0.0, dtype=np.float64), axis=1)
+        object.__setattr__(self, "knots", read_only(knots))
+
+    def __len__(self) -> int:
+        return len(self.unit)
+
+    def __repr__(self) -> str:
+        return f"Forecast({len(self)} rows of {len(set(self.unit))} units)"
+
+    def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Forecast":
+        path = self.path
+        return replace(
+            self,
+            unit=self.unit[rows],
+            time=self.time[rows],
+            knots=self.knots[rows],
+            note=self.note[rows],
+            variance_parts={name: part[rows] for name, part in self.variance_parts.items()},
+            path=path and DegradationPath(path.time[rows], path.mean[rows], path.std[rows]),
+        )
+
+    @property
+    def mean(self) -> FloatArray:
+        """The mean. Probability beyond the horizon counts as the horizon, making it a floor."""
+        return np.minimum(self.knots, self.horizon) @ LEVEL_WEIGHTS
+
+    @property
+    def median(self) -> FloatArray:
+        return self.quantile(0.5)
+
+    @property
+    def prob_beyond_horizon(self) -> FloatArray:
+        return np.isinf(self.knots) @ LEVEL_WEIGHTS
+
+    def quantile(self, probability: float) -> FloatArray:
+        """The remaining life by which each row has failed with this probability."""
+        _require_fraction("probability", probability)
+        position = float(np.interp(ndtri(probability), _NORMAL_SCORES, np.arange(len(LEVELS))))
+        if abs(position - round(position)) < 1e-9:  # no 0 * inf beside an open tail
+            return self.knots[:, round(position)]
+        below, share = int(position), position % 1
+        return (1 - share) * self.knots[:, below] + share * self.knots[:, below + 1]
+
+    def interval(self, level: float = 0.9) -> tuple[FloatArray, FloatArray]:
+        """The lower and upper ends of the central interval that holds `level`."""
+        _require_fraction("level", level)
+        return self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
+
+    def cdf(self, rul: float | FloatArray) -> FloatArray:
+        """P(remaining life <= `rul`), for one value or for one per row."""
+        values = np.broadcast_to(np.asarray(rul, dtype=float), len(self))
+        passed = (self.knots <= values[:, None]).sum(axis=1)
+        probability = (passed == len(LEVELS)).astype(float)
+        rows = np.flatnonzero((passed > 0) & (passed < len(LEVELS)))
+        above = passed[rows]
+        low, high = self.knots[rows, above - 1], self.knots[rows, above]
+        position = above - 1 + (values[rows] - low) / (high - low)
+        probability[rows] = ndtr(np.interp(position, np.arange(len(LEVELS)), _NORMAL_SCORES))
+        return np.where(np.isnan(values), np.nan, probability)
+
+    def prob_failure(self, within: float) -> FloatArray:
+        """The probability of failing within this much more time."""
+        if not within >= 0:
+            raise InputError(f"The horizon must be zero or more, not {within}.")
+        return self.cdf(within)
+
+    def capped(self, cap: float) -> "Forecast":
+        """The forecast of min(remaining life, `cap`)."""
+        knots = np.minimum(self.knots, cap)
+        if cap > self.horizon:  # how the open tail splits around the cap is unknown
+            return replace(self, knots=np.where(np.isinf(self.knots), np.inf, knots))
+        return replace(self, knots=knots, horizon=np.inf)
+
+    def noted(self, rows: BoolArray, note: str) -> "Forecast":
+        """The forecast with `note` added to the marked rows."""
+        notes = self.note.copy()
+        notes[rows] = [f"{earlier}; {note}" if earlier else note for earlier in notes[rows]]
+        return replace(self, note=notes)
+
+    def to_frame(self, level: float = 0.9, horizon: float | None = None) -> pd.DataFrame:
+        """The table that `rul predict` writes; `horizon` adds the column `p_fail`."""
+        lower, upper = self.interval(level)
+        frame = pd.DataFrame(
+            {
+                "unit": self.unit,
+                "time": self.time,
+                "rul_mean": self.mean,
+                "rul_median": self.median,
+                "rul_lower": lower,
+                "rul_upper": upper,
+                "note": self.note,
+            }
+        )
+        return frame if horizon is None else frame.assign(p_fail=self.prob_failure(horizon))
+
+
+def _require_fraction(name: str, value: float) -> None:
+    if not 0 < value < 1:
+        raise InputError(f"The {name} must lie between 0 and 1, such as 0.9; it is {value}.")

@@ -1,0 +1,1 @@
+"""Reading and writing: fleets, public data sets and saved models."""

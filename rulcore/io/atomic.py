@@ -1,0 +1,37 @@
+"""Writes that either finish or leave the earlier content in place."""
+
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from rulcore.errors import InputError
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """Yield a temporary path. The file or folder made there becomes `target` on success."""
+    destination = target.resolve()  # write through a link, not over it
+    try:
+        destination.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".partial-", dir=destination.parent) as staging:
+            draft = Path(staging, destination.name)
+            yield draft
+            if draft.is_dir() and destination.is_dir():
+                _swap_folder(draft, destination, Path(f"{staging}-previous"))
+            else:
+                draft.replace(destination)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
+
+
+def _swap_folder(draft: Path, destination: Path, previous: Path) -> None:
+    """A folder cannot be renamed over another, so the old one steps aside until the new is in."""
+    destination.rename(previous)
+    try:
+        draft.rename(destination)
+    except BaseException:
+        previous.rename(destination)
+        raise
+    shutil.rmtree(previous)

@@ -1,0 +1,122 @@
+"""Dataclasses of arrays on disk: a folder with `manifest.json` and `arrays.npz`. No pickle.
+
+The manifest mirrors the dataclass field by field. The reader is told which type to build, so a file
+never names code to run.
+"""
+
+import dataclasses
+import hashlib
+import io
+import json
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+
+from rulcore.errors import InputError
+from rulcore.io.atomic import replacing
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+ARRAYS = "arrays.npz"
+
+ValueT = TypeVar("ValueT")
+
+
+def write_folder(folder: Path, content: Mapping[str, object]) -> None:
+    """Store `content`, replacing an earlier stored folder but never anything else."""
+    require_replaceable(folder)
+    arrays: dict[str, Any] = {}
+    tree = _extract_arrays(content, "", arrays)
+    with replacing(folder) as draft:
+        draft.mkdir()
+        np.savez_compressed(draft / ARRAYS, allow_pickle=False, **arrays)
+        checksum = hashlib.sha256((draft / ARRAYS).read_bytes()).hexdigest()
+        manifest = {"format_version": FORMAT_VERSION, "arrays_sha256": checksum, **tree}
+        (draft / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
+
+
+def require_replaceable(folder: Path) -> None:
+    """Refuse a path at which writing would destroy something that this module did not write."""
+    if not folder.exists():
+        return
+    if folder.is_dir():
+        names = {path.name for path in folder.iterdir()} - {".DS_Store"}
+        if not names or (ARRAYS in names and names <= {MANIFEST, ARRAYS}):
+            return
+    raise InputError(f"{folder} holds something other than a saved model. Choose a new folder.")
+
+
+def read_folder(folder: Path) -> dict[str, Any]:
+    """The stored content as plain dictionaries, lists and arrays; `rebuild` gives them types."""
+    if not (folder / MANIFEST).is_file():
+        raise InputError(
+            f"{folder} is not a saved model: it has no {MANIFEST}. "
+            "Give the folder that `rul fit --out` wrote."
+        )
+    try:
+        manifest = json.loads((folder / MANIFEST).read_bytes())
+        version = manifest["format_version"]
+        if version <= FORMAT_VERSION:
+            packed = (folder / ARRAYS).read_bytes()
+            if hashlib.sha256(packed).hexdigest() != manifest["arrays_sha256"]:
+                raise ValueError(f"{ARRAYS} does not match its checksum")
+            with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
+                return _insert_arrays(manifest, arrays)
+    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
+        raise damaged(folder, str(error)) from error
+    raise InputError(
+        f"{folder} has format version {version}, and this rulcore reads up to version "
+        f"{FORMAT_VERSION}. Upgrade rulcore."
+    )
+
+
+def rebuild(kind: type[ValueT], tree: object, folder: Path) -> ValueT:
+    """Build the dataclass `kind` from a part of what `read_folder` found in `folder`."""
+    # A dataclass takes no validation config of its own; one in a tuple inherits the tuple's.
+    adapter: TypeAdapter[tuple[ValueT]] = TypeAdapter(
+        tuple[kind],  # type: ignore[valid-type]
+        config=ConfigDict(arbitrary_types_allowed=True),
+    )
+    try:
+        return adapter.validate_python((tree,))[0]
+    except ValidationError as error:
+        problem = error.errors()[0]
+        place = ".".join(map(str, [kind.__name__, *problem["loc"][1:]]))
+        raise damaged(folder, f"{place}: {problem['msg']}") from None
+
+
+def damaged(folder: Path, cause: str) -> InputError:
+    return InputError(f"{folder} is damaged ({cause}). Restore it from a copy, or fit it again.")
+
+
+def _extract_arrays(value: object, key: str, arrays: dict[str, Any]) -> Any:
+    """`value` as JSON data, with each array moved to `arrays` and replaced by a reference."""
+    if isinstance(value, np.ndarray):
+        arrays[key] = value
+        return {"$array": key}
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, BaseModel):
+        return value.model_dump(mode="json")
+    if dataclasses.is_dataclass(value):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    if isinstance(value, Mapping):
+        prefix = f"{key}." if key else ""
+        return {name: _extract_arrays(part, prefix + name, arrays) for name, part in value.items()}
+    if isinstance(value, tuple | list):
+        return [_extract_arrays(part, f"{key}.{index}", arrays) for index, part in enumerate(value)]
+    return value
+
+
+def _insert_arrays(tree: object, arrays: Mapping[str, Any]) -> Any:
+    if isinstance(tree, dict):
+        if "$array" in tree:
+            return arrays[tree["$array"]]
+        return {name: _insert_arrays(part, arrays) for name, part in tree.items()}
+    if isinstance(tree, list):
+        return [_insert_arrays(part, arrays) for part in tree]
+    return tree

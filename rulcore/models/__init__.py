@@ -1,0 +1,1 @@
+"""The model families, their common base and their registry."""

@@ -1,0 +1,165 @@
+"""The base of every model: all that is the same whatever the method."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, ClassVar, Generic, Self, TypeVar
+
+import numpy as np
+from pydantic import NonNegativeInt, PositiveFloat
+
+from rulcore import __version__
+from rulcore.arrays import BoolArray, FloatArray, IntArray
+from rulcore.columns import Columns
+from rulcore.errors import InputError
+from rulcore.fleet import Fleet
+from rulcore.forecast import Forecast
+from rulcore.io import store
+from rulcore.lifetime import LifeDistribution
+from rulcore.models.needs import Needs
+from rulcore.settings import Settings
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
+StateT = TypeVar("StateT")
+
+
+class CommonSettings(Settings):
+    seed: NonNegativeInt
+    rul_cap: PositiveFloat | None
+
+
+@dataclass(frozen=True)
+class Experience:
+    """What every model remembers of its training fleet."""
+
+    columns: Columns
+    life: LifeDistribution
+    oldest_age: float
+
+
+class Model(ABC, Generic[SettingsT, StateT]):
+    """The constructor stores settings, `fit` learns and `predict` is pure.
+
+    A method supplies its settings class, a dataclass of arrays for what it learns, `_learn` and
+    `_forecast`. Saving, loading, matching columns, the cap and the general notes come from here.
+    """
+
+    name: ClassVar[str]
+    needs: ClassVar[Needs]
+    settings_type: type[SettingsT]
+    state_type: type[StateT]
+
+    def __init__(self, *, seed: int = 0, rul_cap: float | None = None, **settings: Any) -> None:
+        source = f"Model {self.name}"
+        common = CommonSettings.parse({"seed": seed, "rul_cap": rul_cap}, source)
+        self.seed, self.rul_cap = common.seed, common.rul_cap
+        self.settings = self.settings_type.parse(settings, source)
+        self._fitted: tuple[Experience, StateT] | None = None
+
+    def __repr__(self) -> str:
+        return f"<{self.name} model, {'fitted' if self._fitted else 'not fitted'}>"
+
+    @abstractmethod
+    def _learn(self, fleet: Fleet) -> StateT:
+        """Learn from a fleet that meets `needs` and has no readings after failure."""
+
+    @abstractmethod
+    def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
+        """Forecast at the given rows, each from its own unit's readings up to that row."""
+
+    @property
+    def columns(self) -> Columns:
+        """The columns that the model was fitted on, and that `predict` looks for."""
+        return self._require_fitted()[0].columns
+
+    @property
+    def state(self) -> StateT:
+        """What the method learned. Its layout is the method's own, and not a public interface."""
+        return self._require_fitted()[1]
+
+    def fit(self, fleet: Fleet) -> Self:
+        return self._fit_with(self._learn, fleet)
+
+    def predict(self, fleet: Fleet, *, last_only: bool = False) -> Forecast:
+        """One distribution for each row of `fleet`, or for each unit's last row."""
+        experience, _ = self._require_fitted()
+        fleet = _require_fleet(fleet).with_columns(experience.columns)
+        rows = fleet.last_rows if last_only else np.arange(len(fleet))
+        forecast = self._forecast(fleet, rows)
+        too_old = forecast.time > experience.oldest_age
+        forecast = forecast.noted(too_old, "outside experience: older than every training unit")
+        if (spent := _past_threshold(fleet)[rows]).any():
+            forecast = replace(
+                forecast,
+                knots=np.where(spent[:, None], 0.0, forecast.knots),
+                note=np.where(spent, "already past the failure threshold", forecast.note),
+            )
+        if self.rul_cap is not None:
+            forecast = forecast.capped(self.rul_cap)
+        return forecast.noted(np.isinf(forecast.knots[:, -1]), "may outlive the model's horizon")
+
+    def save(self, folder: str | Path) -> None:
+        """Write a folder that `rulcore.load` reads. An earlier model there is replaced."""
+        experience, state = self._require_fitted()
+        content = {
+            "model": self.name,
+            "written_by": f"rulcore {__version__}",
+            "seed": self.seed,
+            "rul_cap": self.rul_cap,
+            "settings": self.settings,
+            "experience": experience,
+            "state": state,
+        }
+        store.write_folder(Path(folder), content)
+
+    @classmethod
+    def _restore(cls, content: dict[str, Any], folder: Path) -> Self:
+        try:
+            model = cls(seed=content["seed"], rul_cap=content["rul_cap"], **content["settings"])
+        except (KeyError, TypeError, InputError) as error:
+            raise store.damaged(folder, f"settings: {error}") from error
+        model._fitted = (
+            store.rebuild(Experience, content.get("experience"), folder),
+            store.rebuild(model.state_type, content.get("state"), folder),
+        )
+        return model
+
+    def _fit_with(self, learn: Callable[[Fleet], StateT], fleet: Fleet) -> Self:
+        if reasons := self.needs.unmet(_require_fleet(fleet)):
+            raise InputError(f"Model {self.name} does not apply: {'; '.join(reasons)}.")
+        fleet = fleet.until_failure()
+        oldest_age = float(max(fleet.time.max(), np.nanmax(fleet.failure_time)))
+        experience = Experience(fleet.columns, LifeDistribution.fit(fleet), oldest_age)
+        self._fitted = experience, learn(fleet)
+        return self
+
+    def _with_fallback(
+        self, fleet: Fleet, rows: IntArray, speaks: BoolArray, knots: FloatArray, reason: str
+    ) -> Forecast:
+        """A forecast of `knots` for the rows where the method `speaks`, and by age for the rest."""
+        all_knots = np.empty((len(rows), knots.shape[1]))
+        all_knots[speaks] = knots
+        all_knots[~speaks] = self._require_fitted()[0].life.remaining(fleet.time[rows[~speaks]])
+        note = np.where(speaks, "", f"from age alone: {reason}").astype(object)
+        return Forecast(fleet.unit[rows], fleet.time[rows], all_knots, note)
+
+    def _require_fitted(self) -> tuple[Experience, StateT]:
+        if self._fitted is None:
+            raise InputError(f"This {self.name} model is not fitted yet. Call fit(fleet) first.")
+        return self._fitted
+
+
+def _require_fleet(fleet: object) -> Fleet:
+    if not isinstance(fleet, Fleet):
+        raise InputError(f"Expected a Fleet, not {type(fleet).__name__}. Use rulcore.read_fleet.")
+    return fleet
+
+
+def _past_threshold(fleet: Fleet) -> BoolArray:
+    """For each row, whether its unit has reached the threshold by then."""
+    threshold = fleet.columns.threshold
+    if threshold is None:
+        return np.zeros(len(fleet), dtype=bool)
+    reached = threshold.reached(fleet.signal(threshold.signal))
+    return np.concatenate([np.logical_or.accumulate(reached[span]) for span in fleet.spans()])

@@ -1,0 +1,1 @@
+"""Derivative-free search: differential evolution and Pareto ranking."""

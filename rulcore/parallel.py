@@ -1,0 +1,31 @@
+"""Independent pieces of work, spread over the cores."""
+
+import os
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+ItemT = TypeVar("ItemT")
+ResultT = TypeVar("ResultT")
+
+
+def thread_count() -> int:
+    """`OMP_NUM_THREADS` if it is set, else the cores that this process may use."""
+    requested = os.environ.get("OMP_NUM_THREADS", "")
+    if requested.isdigit() and int(requested) > 0:
+        return int(requested)
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def parallel_map(function: Callable[[ItemT], ResultT], items: Iterable[ItemT]) -> list[ResultT]:
+    """Apply `function`, which should spend its time outside the GIL, to each item in order.
+
+    BLAS gets one thread per item: that is faster for small matrices, and the results do not depend
+    on the number of cores.
+    """
+    with threadpool_limits(1), ThreadPoolExecutor(thread_count()) as pool:
+        return list(pool.map(function, items))

@@ -1,0 +1,71 @@
+"""Typed, immutable settings, in which an unknown key is an error."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from rulcore.errors import InputError, suggest
+
+
+class Settings(BaseModel):
+    """Base of every group of settings."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    @classmethod
+    def parse(cls, values: Mapping[str, Any], source: str) -> Self:
+        """Validate `values`, whose keys may be dotted. `source` names them in an error."""
+        try:
+            return cls.model_validate(nest(values))
+        except ValidationError as error:
+            problems = (cls._explain(problem) for problem in error.errors())
+            raise InputError(f"{source}: {' '.join(problems)}") from None
+
+    @classmethod
+    def dotted_keys(cls) -> list[str]:
+        """Every key, with nested groups spelled `group.key`."""
+        keys = []
+        for name, field in cls.model_fields.items():
+            group = field.annotation
+            if isinstance(group, type) and issubclass(group, Settings):
+                keys += [f"{name}.{key}" for key in group.dotted_keys()]
+            else:
+                keys.append(name)
+        return keys
+
+    @classmethod
+    def _explain(cls, problem: Mapping[str, Any]) -> str:
+        key = ".".join(map(str, problem["loc"]))
+        if problem["type"] == "extra_forbidden":
+            return f"there is no setting {key!r}. {suggest(key, cls.dotted_keys())}"
+        if problem["type"] == "missing":
+            return f"{key} is missing."
+        if problem["type"] == "value_error":
+            return f"{key}: {problem['ctx']['error']}.".removeprefix(": ")
+        return f"{key} is {problem['input']!r}. {problem['msg']}."
+
+
+def flatten(values: Mapping[str, Any]) -> dict[str, Any]:
+    """`{"a": {"b": 1}}` becomes `{"a.b": 1}`."""
+    flat = {}
+    for key, value in values.items():
+        if isinstance(value, Mapping) and value:
+            flat |= {f"{key}.{inner}": leaf for inner, leaf in flatten(value).items()}
+        else:
+            flat[str(key)] = value
+    return flat
+
+
+def nest(values: Mapping[str, Any]) -> dict[str, Any]:
+    """`{"a.b": 1}` becomes `{"a": {"b": 1}}`."""
+    nested: dict[str, Any] = {}
+    for key, value in flatten(values).items():
+        *groups, name = key.split(".")
+        level = nested
+        for group in groups:
+            if not isinstance(level.get(group), dict):
+                level[group] = {}
+            level = level[group]
+        level[name] = {} if value == {} else value
+    return nested

@@ -1,0 +1,1 @@
+"""Simulated fleets, whose true remaining life is known."""

@@ -1,0 +1,27 @@
+"""Run one stage in the current folder: `python -m tasks STAGE [ARGUMENT]...`."""
+
+import argparse
+import sys
+from importlib import import_module
+
+from rulcore.errors import DataUnavailableError
+from tasks.console import EXIT_DATA_UNAVAILABLE, run_reporting_errors
+from tasks.params import load_params
+
+
+def run_stage(stage: str, arguments: list[str]) -> int:
+    params = load_params()  # the whole file, so that any stage reports a mistyped key
+    try:
+        import_module(f"tasks.{stage}").run(params, *arguments)
+    except DataUnavailableError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return EXIT_DATA_UNAVAILABLE
+    return 0
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m tasks", description=__doc__)
+    parser.add_argument("stage", help="a module of this package, such as esn.search")
+    parser.add_argument("arguments", nargs="*")
+    options = parser.parse_args()
+    sys.exit(run_reporting_errors(lambda: run_stage(options.stage, options.arguments)))

@@ -1,0 +1,40 @@
+"""How a stage or a command talks to its user: notices and errors go to standard error."""
+
+import logging
+import sys
+from collections.abc import Callable
+
+from rulcore.errors import InputError
+
+EXIT_BAD_INPUT = 2
+EXIT_DATA_UNAVAILABLE = 3
+EXIT_INTERRUPTED = 130
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        prefix = "" if record.levelno <= logging.INFO else f"{record.levelname.lower()}: "
+        return prefix + record.getMessage()
+
+
+def run_reporting_errors(action: Callable[[], int | None]) -> int:
+    """Run `action` with progress shown, and return an exit code. Bad input has no traceback."""
+    handler = logging.StreamHandler(sys.stderr)
+    handler.setFormatter(_Formatter())
+    loggers = [logging.getLogger(package) for package in ("rulcore", "tasks", "flows")]
+    for logger in loggers:
+        logger.addHandler(handler)
+        logger.setLevel(logging.INFO)
+        logger.propagate = False
+    try:
+        return action() or 0
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return EXIT_INTERRUPTED
+    finally:
+        for logger in loggers:
+            logger.removeHandler(handler)
+            logger.propagate = True
