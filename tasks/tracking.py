@@ -1,0 +1,17 @@
+"""Where MLflow keeps its runs. Free of MLflow itself, which takes seconds to import."""
+
+import os
+from pathlib import Path
+
+from tasks import layout
+
+
+def store_folder(workspace: Path) -> Path:
+    """The folder of the embedded database and its artifacts."""
+    return Path(os.environ.get("RUL_MLFLOW_DIR") or workspace / layout.STATE / "mlflow").resolve()
+
+
+def tracking_uri(workspace: Path) -> str:
+    """The store that the user names, or else the embedded one."""
+    database = store_folder(workspace) / "mlflow.db"
+    return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{database.as_posix()}"
