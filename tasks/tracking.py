@@ -13,5 +13,10 @@ def store_folder(workspace: Path) -> Path:
 
 def tracking_uri(workspace: Path) -> str:
     """The store that the user names, or else the embedded one."""
-    database = store_folder(workspace) / "mlflow.db"
-    return os.environ.get("MLFLOW_TRACKING_URI") or f"sqlite:///{database.as_posix()}"
+    embedded = sqlite_uri(store_folder(workspace) / "mlflow.db")
+    return os.environ.get("MLFLOW_TRACKING_URI") or embedded
+
+
+def sqlite_uri(database: Path) -> str:
+    escaped = database.as_posix().replace("%", "%25").replace("?", "%3F")
+    return f"sqlite:///{escaped}"

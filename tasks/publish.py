@@ -1,0 +1,29 @@
+"""Stage: copy every study's results to MLflow, as one run for each data set and variant.
+
+It reads only output files, because a stage that DVC finds up to date never runs to log for itself.
+"""
+
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rulcore.progress import progress
+from tasks.publishing.records import read_records, studies
+from tasks.publishing.runs import publish
+from tasks.publishing.store import open_store
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+
+def run(params: "Params") -> None:
+    records = [record for study in studies() for record in read_records(study, params.size)]
+    written = 0
+    with open_store(Path.cwd()) as store, progress("MLflow", None, "runs") as advance:
+        for record in records:
+            written += publish(store.client, store.experiment_id(record.tags["study"]), record)
+            advance(1)
+    noun = "run" if written == 1 else "runs"
+    log.info("MLflow: %d %s published, %d already there", written, noun, len(records) - written)
