@@ -87,7 +87,29 @@ def _add_simulate_command(commands: "Commands") -> None:
 
 
 def _add_pipeline_commands(commands: "Commands") -> None:
-    """Filled in with the flows."""
+    run = _command(commands, "run", "run the pipeline's stale stages and show the results")
+    run.add_argument(
+        "--full", action="store_true", help="run at full size, in the workspace's folder full/"
+    )
+    run.add_argument("--jobs", type=int, metavar="N", help="stages at a time (one per core)")
+
+    schedule = _command(commands, "schedule", "run the pipeline on a schedule, until stopped")
+    schedule.add_argument(
+        "--cron", required=True, metavar="EXPR", help='when to run: "0 2 * * *" is 02:00 daily'
+    )
+    schedule.add_argument("--timezone", metavar="TZ", help="such as Europe/Rome (the local one)")
+    schedule.add_argument(
+        "--port", type=int, default=4200, help="the Prefect server's port (%(default)s)"
+    )
+
+    ui = _command(commands, "ui", "compare the published runs in MLflow")
+    ui.add_argument("--port", type=int, default=5000, help="the server's port (%(default)s)")
+    ui.add_argument("--no-browser", action="store_true", help="only print the address")
+
+    for parser in (run, schedule, ui):
+        parser.add_argument(
+            "--workspace", type=Path, metavar="DIR", help="the folder of dvc.yaml (the nearest)"
+        )
 
 
 def _command(commands: "Commands", name: str, summary: str) -> argparse.ArgumentParser:

@@ -1,0 +1,48 @@
+"""`rul run`: bring the workspace up to date, with each stage as a Prefect task."""
+
+import os
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from flows.outcomes import PipelineError
+from flows.processes import interrupt_on_sigterm
+from flows.server import configure_prefect, prefect_server
+from flows.workspace import anchor_data_folder, create_workspace, exclusive, find_workspace
+from rulcore.errors import InputError
+from tasks import layout
+from tasks.params import Params, load_params, read_yaml
+from tasks.tracking import store_folder
+
+FULL_FOLDER = "full"
+FULL_OVERRIDES = "params.full.yaml"
+
+
+def run(options: Namespace) -> int:
+    if options.jobs is not None and options.jobs < 1:
+        raise InputError(f"--jobs is {options.jobs}. It must be at least 1.")
+    workspace = find_workspace(options.workspace)
+    load_params(workspace / layout.PARAMS)  # before the wait for a server
+    interrupt_on_sigterm()
+    anchor_data_folder()
+    configure_prefect(workspace)
+    with exclusive(workspace, "run"):
+        target = _refresh_full_workspace(workspace) if options.full else workspace
+        with prefect_server(workspace):
+            from flows.pipeline import pipeline
+
+            try:
+                pipeline(target, options.jobs)
+            except PipelineError as error:
+                print(f"error: {error}", file=sys.stderr)
+                return error.exit_code
+    return 0
+
+
+def _refresh_full_workspace(workspace: Path) -> Path:
+    """A workspace of its own keeps the quick results; both publish to one MLflow store."""
+    folder, overrides = workspace / FULL_FOLDER, workspace / FULL_OVERRIDES
+    create_workspace(folder, workspace, read_yaml(overrides))
+    Params.parse(read_yaml(folder / layout.PARAMS), str(overrides))  # blames the file to edit
+    os.environ["RUL_MLFLOW_DIR"] = str(store_folder(workspace))
+    return folder

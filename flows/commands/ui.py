@@ -1,0 +1,47 @@
+"""`rul ui`: serve MLflow on the workspace's store, until stopped."""
+
+import logging
+import webbrowser
+from argparse import Namespace
+from pathlib import Path
+from threading import Thread
+
+from flows.processes import HOST, free_port, interrupt_on_sigterm, local_server
+from flows.workspace import find_workspace
+from rulcore.errors import InputError
+from tasks import layout
+from tasks.privacy import disable_telemetry
+from tasks.tracking import tracking_uri
+
+logger = logging.getLogger(__name__)
+
+
+def run(options: Namespace) -> None:
+    if (named := tracking_uri(Path())).startswith(("http://", "https://")):
+        print(f"MLflow UI: {named}")
+        if not options.no_browser:
+            webbrowser.open(named)
+        return
+
+    workspace = find_workspace(options.workspace)
+    store = tracking_uri(workspace)
+    database = store.removeprefix("sqlite:///").partition("?")[0]
+    if store.startswith("sqlite:///") and not Path(database).exists():
+        raise InputError(f"Nothing is published yet: there is no {database}. Run `rul run` first.")
+    port = free_port(options.port)
+    address = f"http://{HOST}:{port}"
+    command = ["mlflow", "server", "--backend-store-uri", store, "--no-serve-artifacts"]
+    command += ["--host", HOST, "--port", str(port), "--workers", "1"]
+    environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false"}  # several idle processes
+    log = workspace / layout.STATE / "mlflow-ui.log"
+
+    disable_telemetry()
+    interrupt_on_sigterm()
+    logger.info("Starting MLflow. Press Ctrl-C to stop.")
+    with local_server(command, f"{address}/health", log, environment) as server:
+        print(f"MLflow UI: {address}", flush=True)
+        if not options.no_browser:
+            # Some browsers return only when they are closed.
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        server.wait()
+    raise InputError(f"The MLflow server stopped. See {log}.")

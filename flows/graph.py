@@ -1,0 +1,64 @@
+"""The stages of dvc.yaml and their order, as DVC sees them."""
+
+import logging
+from dataclasses import dataclass
+from pathlib import Path
+
+from dvc.exceptions import DvcException
+from dvc.repo import Repo
+from dvc.stage import PipelineStage
+
+from flows.workspace import GRAPH
+from rulcore.errors import InputError
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    parents: frozenset[str]
+    inputs: tuple[Path, ...]
+    stale: bool
+    retries: int
+    gathers: bool  # runs on whatever exists, even if some of its parents were left out
+
+
+def open_repo(workspace: Path) -> Repo:
+    """The workspace's DVC project: silent, and patient when another stage holds its lock."""
+    logging.getLogger("dvc").setLevel(logging.CRITICAL)
+    if not (workspace / ".dvc").is_dir():
+        raise InputError(f"{workspace} is not a DVC project. Run `dvc init --no-scm` there.")
+    in_git = any((folder / ".git").exists() for folder in (workspace, *workspace.parents))
+    config = {} if in_git else {"core": {"no_scm": True}}  # such as an unpacked archive
+    return Repo(str(workspace), config=config, _wait_for_lock=True)
+
+
+def read_stages(workspace: Path) -> dict[str, Stage]:
+    """Every stage by name. One is stale if it differs from dvc.lock, whatever its parents do."""
+    try:
+        with open_repo(workspace) as repo:
+            stale = repo.status()
+            graph = repo.index.graph  # edges point from a stage to its parents
+    except DvcException as error:
+        raise InputError(f"DVC cannot use {workspace / GRAPH}: {explain(error)}") from None
+    stages = [
+        stage
+        for stage in graph
+        if isinstance(stage, PipelineStage) and Path(stage.path) == workspace / GRAPH
+    ]
+    return {
+        stage.name: Stage(
+            name=stage.name,
+            parents=frozenset(parent.name for parent in graph[stage] if parent in stages),
+            inputs=tuple(Path(dependency.fs_path) for dependency in stage.deps),
+            stale=stage.addressing in stale,
+            retries=int((stage.meta or {}).get("retries", 0)),
+            gathers=bool((stage.meta or {}).get("gathers")),
+        )
+        for stage in stages
+    }
+
+
+def explain(error: BaseException) -> str:
+    """DVC's message, followed by the causes in which it keeps the details."""
+    message = " ".join(str(error).split())
+    return f"{message}: {explain(error.__cause__)}" if error.__cause__ else message

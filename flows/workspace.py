@@ -1,0 +1,78 @@
+"""A workspace: the folder that holds dvc.yaml, params.yaml and everything that they produce."""
+
+import os
+import shutil
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import yaml
+from filelock import FileLock, Timeout
+
+from rulcore.errors import InputError
+from rulcore.settings import flatten, nest
+from tasks import layout
+from tasks.params import read_yaml
+
+GRAPH = "dvc.yaml"
+SOURCE_FOLDERS = ("rulcore", "tasks")  # stages list their source files as dependencies
+DVC_CONFIG = """\
+[core]
+    no_scm = true
+    analytics = false
+    check_update = false
+"""
+
+
+def find_workspace(start: Path | None) -> Path:
+    """The nearest folder with a dvc.yaml, from `start` or the current folder upward."""
+    start = (start or Path()).resolve()
+    if not start.is_dir():
+        raise InputError(f"There is no folder {start}. Check --workspace.")
+    for folder in (start, *start.parents):
+        if (folder / GRAPH).is_file():
+            return folder
+    raise InputError(
+        f"There is no {GRAPH} in {start} or above it. "
+        "Go to the pipeline's folder, or name it with --workspace."
+    )
+
+
+def create_workspace(folder: Path, source: Path, overrides: Mapping[str, Any]) -> None:
+    """Make `folder` a copy of the workspace `source`, with `overrides` merged into its params.
+
+    Outputs that `folder` already has are kept, so that a rerun recomputes only what changed.
+    """
+    params = nest(flatten(read_yaml(source / layout.PARAMS)) | flatten(overrides))
+    (folder / ".dvc").mkdir(parents=True, exist_ok=True)
+    (folder / ".dvc/config").write_text(DVC_CONFIG)
+    (folder / ".dvcignore").write_text(f"__pycache__\n/{layout.STATE}\n")
+    (folder / layout.PARAMS).write_text(yaml.safe_dump(params, sort_keys=False))
+    shutil.copyfile(source / GRAPH, folder / GRAPH)
+    for name in SOURCE_FOLDERS:
+        shutil.rmtree(folder / name, ignore_errors=True)
+        if (source / name).is_dir():
+            shutil.copytree(
+                source / name, folder / name, ignore=shutil.ignore_patterns("__pycache__")
+            )
+
+
+def anchor_data_folder() -> None:
+    """Make `RUL_DATA_DIR` absolute, because stages run in the workspace and not here."""
+    if folder := os.environ.get("RUL_DATA_DIR"):
+        os.environ["RUL_DATA_DIR"] = str(Path(folder).expanduser().absolute())
+
+
+@contextmanager
+def exclusive(workspace: Path, command: str) -> Iterator[None]:
+    """Hold the workspace's lock on `rul <command>`. It is reentrant, and dies with its process."""
+    lock = FileLock(workspace / layout.STATE / f"{command}.lock", is_singleton=True)
+    try:
+        held = lock.acquire(blocking=False)
+    except Timeout:
+        raise InputError(
+            f"Another {command} is in progress in {workspace}. Wait for it to end, or stop it."
+        ) from None
+    with held:
+        yield
