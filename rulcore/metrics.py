@@ -8,8 +8,10 @@ Saha, Saha and Goebel, "Metrics for offline evaluation of prognostic performance
 import numpy as np
 import pandas as pd
 
-from rulcore.arrays import BoolArray, FloatArray, TextArray
+from rulcore.arrays import BoolArray, FloatArray, IntArray, TextArray
 from rulcore.forecast import LEVEL_WEIGHTS, LEVELS
+
+Labels = TextArray | IntArray
 
 
 def rmse(truth: FloatArray, predicted: FloatArray) -> float:
@@ -40,7 +42,7 @@ def phm08_score(truth: FloatArray, predicted: FloatArray) -> float:
         return float(np.expm1(np.where(late > 0, late / 10, -late / 13)).sum())
 
 
-def cra(truth: FloatArray, predicted: FloatArray, unit: TextArray | None = None) -> float:
+def cra(truth: FloatArray, predicted: FloatArray, unit: Labels | None = None) -> float:
     """Cumulative relative accuracy: 1 - |error| / truth, averaged in each unit, then over units."""
     alive = truth > 0
     accuracy = 1 - np.abs(predicted - truth)[alive] / truth[alive]
@@ -48,7 +50,7 @@ def cra(truth: FloatArray, predicted: FloatArray, unit: TextArray | None = None)
 
 
 def alpha_lambda(
-    truth: FloatArray, predicted: FloatArray, unit: TextArray | None = None, alpha: float = 0.2
+    truth: FloatArray, predicted: FloatArray, unit: Labels | None = None, alpha: float = 0.2
 ) -> float:
     """The share of rows within `alpha` times the truth, in each unit, then over units."""
     alive = truth > 0
@@ -114,7 +116,7 @@ def _mean(values: FloatArray | BoolArray) -> float:
     return float(values.mean()) if values.size else np.nan
 
 
-def _mean_over_units(values: FloatArray | BoolArray, unit: TextArray | None) -> float:
+def _mean_over_units(values: FloatArray | BoolArray, unit: Labels | None) -> float:
     if unit is None:
         return _mean(values)
     codes, _ = pd.factorize(unit)

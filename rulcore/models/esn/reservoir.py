@@ -1,0 +1,93 @@
+"""The random, untrained part of an echo state network."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rulcore.arrays import FloatArray
+from rulcore.models.esn.kernels import run_open_loop
+from rulcore.models.esn.sequences import Batch
+from rulcore.randomness import stream
+
+SQUARINGS = 10
+
+
+@dataclass(frozen=True)
+class Architecture:
+    """The eight parameters of Table 1. With the defaults, the output is not fed back."""
+
+    size: int
+    spectral_radius: float
+    connectivity: float
+    input_scaling: float
+    input_shift: float
+    output_scaling: float = 1.0
+    output_shift: float = 0.0
+    output_feedback: float = 0.0
+
+
+@dataclass(frozen=True)
+class Reservoir:
+    """u(t) = tanh(x(t) W_in + u(t-1) W + y(t-1) W_back + bias), which is equation 2.
+
+    The scalings and shifts of the input and the output are folded into the weights and the bias.
+    """
+
+    input_weights: FloatArray  # (inputs, size)
+    recurrent: FloatArray  # (size, size)
+    feedback: FloatArray  # (size,)
+    bias: FloatArray  # (size,)
+
+    @classmethod
+    def draw(cls, architecture: Architecture, inputs: int, seed: int) -> "Reservoir":
+        rng, size = stream(seed, "reservoir"), architecture.size
+        input_weights = _uniform(rng, inputs, size)
+        feedback = architecture.output_feedback * _uniform(rng, size)
+        recurrent = _uniform(rng, size, size)
+        connected = rng.random((size, size), np.float32) < architecture.connectivity
+        connected[np.arange(size), rng.permutation(size)] = True  # with no cycle, the radius is 0
+        recurrent *= connected
+        return cls(
+            input_weights=architecture.input_scaling * input_weights,
+            recurrent=recurrent * (architecture.spectral_radius / spectral_radius(recurrent)),
+            feedback=architecture.output_scaling * feedback,
+            bias=architecture.input_shift * input_weights.sum(axis=0)
+            + architecture.output_shift * feedback,
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.bias)
+
+    def drive(self, inputs: FloatArray, fed_back: FloatArray | None = None) -> FloatArray:
+        """The argument of tanh at each row, but for the term in u(t-1)."""
+        terms, weights = [inputs, np.ones_like(inputs[:, 0])], [self.input_weights, self.bias]
+        if fed_back is not None:
+            terms, weights = [*terms, fed_back], [*weights, self.feedback]
+        return np.column_stack(terms) @ np.vstack(weights)
+
+    def states(self, batch: Batch, fed_back: FloatArray | None = None) -> FloatArray:
+        """u(t) at each row, starting from zero, with `fed_back` in the place of y(t-1)."""
+        states = self.drive(batch.inputs, fed_back)
+        run_open_loop(states, batch.running, self.recurrent.astype(states.dtype))
+        return states
+
+
+def spectral_radius(matrix: FloatArray) -> float:
+    """The largest |eigenvalue|, as the rate at which the powers of the matrix grow.
+
+    |W^2k| / |W^k| tends to radius^k. Ten squarings come within 0.3 % in a tenth of the time of an
+    eigenvalue solve, which would cost as much as running the network.
+    """
+    power, log_norm, log_half_norm = matrix, 0.0, 0.0
+    for _ in range(SQUARINGS):
+        power = power @ power
+        norm = np.linalg.norm(power)
+        power /= norm
+        power *= np.abs(power) > 1e-15  # products of such entries would be subnormal, and slow
+        log_half_norm, log_norm = log_norm, 2 * log_norm + np.log(float(norm))
+    return float(np.exp((log_norm - log_half_norm) / 2 ** (SQUARINGS - 1)))
+
+
+def _uniform(rng: np.random.Generator, *shape: int) -> FloatArray:
+    return 2 * rng.random(shape, np.float32) - 1
