@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 def run(params: "Params") -> None:
     records = [record for study in studies() for record in read_records(study, params.size)]
     written = 0
-    with open_store(Path.cwd()) as store, progress("MLflow", None, "runs") as advance:
+    with open_store(Path.cwd()) as store, progress("MLflow", len(records), "runs") as advance:
         for record in records:
             written += publish(store.client, store.experiment_id(record.tags["study"]), record)
             advance(1)

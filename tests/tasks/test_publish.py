@@ -8,9 +8,12 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 
+import rulcore
 from rulcore.errors import InputError
+from rulcore.simulate.registry import simulate
 from tasks import layout, publish
 from tasks.publishing.store import open_store
 from tasks.tracking import sqlite_uri, tracking_uri
@@ -19,6 +22,14 @@ SCORES = {"FD002": {"local": {"rmse": 20.5, "cra": 0.7}, "static": {"rmse": 25.0
 RESULTS = layout.dataset_results("esn", "FD002")
 MODEL = layout.model("esn", "FD002", "local")
 LOCAL, STATIC = "FD002 local (quick)", "FD002 static (quick)"
+
+PREDICT_IN_A_FRESH_PROCESS = """
+import sys, mlflow, pandas
+mlflow.set_tracking_uri(sys.argv[1])
+model = mlflow.pyfunc.load_model(sys.argv[2])
+model.predict(pandas.read_parquet("readings.parquet")).to_parquet("forecast.parquet")
+print(sys.modules["rulcore"].__file__)
+"""
 
 
 def write(path, content):
@@ -227,3 +238,34 @@ def test_two_first_runs_at_once_publish_each_run_once_and_quietly(workspace):
         "MLflow: 2 runs published, 0 already there",
     ]
     assert all(line.startswith("MLflow: ") for lines in outputs for line in lines)
+
+
+def test_a_published_model_forecasts_from_its_own_copy_of_the_library(stage, workspace):
+    fleet = simulate("fleet", 12, seed=0)
+    model = rulcore.create(
+        "esn",
+        search={"population": 6, "generations": 1},
+        ensemble={"members": 3},
+        variance={"method": "linear"},
+    ).fit(fleet)
+    model.save(MODEL)
+    stage()
+    shutil.rmtree(MODEL)
+
+    local, static = runs()
+    assert not static.outputs.model_outputs
+    (packed,) = (file.parent for file in Path(".rul").rglob("MLmodel"))
+    assert not [*packed.rglob("*.pkl"), *packed.rglob("__pycache__")]
+    pins = dict(line.split("==") for line in (packed / "requirements.txt").read_text().split())
+    assert pins["pandas"] == pd.__version__
+    assert "rulcore" not in pins
+
+    fleet.to_frame().drop(columns="rul").to_parquet("readings.parquet")
+    address = f"runs:/{local.info.run_id}/model"
+    forget_store()
+    process = python("-c", PREDICT_IN_A_FRESH_PROCESS, tracking_uri(workspace), address)
+    output, _ = process.communicate()
+    assert process.returncode == 0, output
+    assert "/code/rulcore/__init__.py" in output
+    expected = model.predict(fleet, last_only=True).to_frame()
+    pd.testing.assert_frame_equal(pd.read_parquet("forecast.parquet"), expected)
