@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
+from rulcore.report.tables import text_table
 from tasks import layout
 
 METRICS = ("rmse", "cra", "alpha_lambda", "picp", "nmpiw", "crps")
@@ -30,15 +31,5 @@ def format_table(results: Results) -> str:
         for variant, metrics in variants.items()
     ]
     shown = [name for name in METRICS if any(metrics.get(name) is not None for *_, metrics in runs)]
-    rows = [["dataset", "variant", *shown]] + [
-        [dataset, variant, *(_number(metrics.get(name)) for name in shown)]
-        for dataset, variant, metrics in runs
-    ]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    alignments = "<<" + ">" * len(shown)
-    template = "  ".join(f"{{:{a}{width}}}" for a, width in zip(alignments, widths, strict=True))
-    return "\n".join(template.format(*row).rstrip() for row in rows)
-
-
-def _number(value: float | None) -> str:
-    return "-" if value is None else f"{value:.3f}"
+    rows = [[dataset, variant, *map(metrics.get, shown)] for dataset, variant, metrics in runs]
+    return text_table(["dataset", "variant", *shown], rows)

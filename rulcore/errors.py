@@ -13,9 +13,10 @@ class DataUnavailableError(InputError):
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """A sentence that points from a mistyped `word` to the valid choices."""
+    """A sentence that points from a mistyped `word` to the valid choices, dotted keys too."""
     names = list(choices)
-    by_lower_case = {name.lower(): name for name in names}
+    by_lower_case = {name.lower().rpartition(".")[2]: name for name in reversed(names)}
+    by_lower_case |= {name.lower(): name for name in names}
     if close := get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7):
         return f"Did you mean {by_lower_case[close[0]]!r}?"
     return f"Choose from: {abridge(names, 30)}."

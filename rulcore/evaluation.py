@@ -9,9 +9,12 @@ from rulcore.arrays import FloatArray
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
+from rulcore.randomness import stream
 
 if TYPE_CHECKING:
     from rulcore.models.base import Model
+
+BOOTSTRAP_DRAWS = 2000
 
 
 def evaluate(
@@ -70,3 +73,10 @@ def score_spread(forecast: Forecast, truth: FloatArray, level: float) -> dict[st
         "quantile_loss_90": metrics.quantile_loss(truth, forecast.quantile(0.9), 0.9),
         "crps": metrics.crps(truth, np.minimum(forecast.knots, forecast.horizon)),
     }
+
+
+def unit_bootstrap_error(per_unit: FloatArray, weights: FloatArray | None = None) -> float:
+    """The standard error of a mean over units. Rows of a unit are not independent; units are."""
+    draws = stream(0, "bootstrap").integers(len(per_unit), size=(BOOTSTRAP_DRAWS, len(per_unit)))
+    drawn_weights = None if weights is None else weights[draws]
+    return float(np.average(per_unit[draws], axis=1, weights=drawn_weights).std())

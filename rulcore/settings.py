@@ -1,6 +1,6 @@
 """Typed, immutable settings, in which an unknown key is an error."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
@@ -34,6 +34,16 @@ class Settings(BaseModel):
                 keys.append(name)
         return keys
 
+    def described(self) -> Iterator[tuple[str, Any, str]]:
+        """The dotted key, the value and the meaning of every setting."""
+        for name, field in type(self).model_fields.items():
+            value = getattr(self, name)
+            if isinstance(value, Settings):
+                for key, inner, meaning in value.described():
+                    yield f"{name}.{key}", inner, meaning
+            else:
+                yield name, value, field.description or ""
+
     @classmethod
     def _explain(cls, problem: Mapping[str, Any]) -> str:
         key = ".".join(map(str, problem["loc"]))
@@ -48,7 +58,7 @@ class Settings(BaseModel):
 
 def flatten(values: Mapping[str, Any]) -> dict[str, Any]:
     """`{"a": {"b": 1}}` becomes `{"a.b": 1}`."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in values.items():
         if isinstance(value, Mapping) and value:
             flat |= {f"{key}.{inner}": leaf for inner, leaf in flatten(value).items()}

@@ -1,7 +1,9 @@
 """Where MLflow keeps its runs. Free of MLflow itself, which takes seconds to import."""
 
 import os
+import re
 from pathlib import Path
+from urllib.parse import unquote
 
 from tasks import layout
 
@@ -20,3 +22,9 @@ def tracking_uri(workspace: Path) -> str:
 def sqlite_uri(database: Path) -> str:
     escaped = database.as_posix().replace("%", "%25").replace("?", "%3F")
     return f"sqlite:///{escaped}"
+
+
+def sqlite_file(uri: str) -> Path | None:
+    """The database behind an SQLite URI; None for any other kind of store."""
+    match = re.match(r"sqlite:///([^?]+)", uri)
+    return Path(unquote(match[1])).resolve() if match else None

@@ -11,7 +11,7 @@ from flows.workspace import find_workspace
 from rulcore.errors import InputError
 from tasks import layout
 from tasks.privacy import disable_telemetry
-from tasks.tracking import tracking_uri
+from tasks.tracking import sqlite_file, tracking_uri
 
 logger = logging.getLogger(__name__)
 
@@ -25,8 +25,7 @@ def run(options: Namespace) -> None:
 
     workspace = find_workspace(options.workspace)
     store = tracking_uri(workspace)
-    database = store.removeprefix("sqlite:///").partition("?")[0]
-    if store.startswith("sqlite:///") and not Path(database).exists():
+    if (database := sqlite_file(store)) and not database.exists():
         raise InputError(f"Nothing is published yet: there is no {database}. Run `rul run` first.")
     port = free_port(options.port)
     address = f"http://{HOST}:{port}"

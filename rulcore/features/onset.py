@@ -10,7 +10,7 @@ from rulcore.arrays import TINY, FloatArray
 
 @dataclass(frozen=True)
 class ZTest:
-    """z = (mean of the last `window` readings - mean of the baseline) / (its std / sqrt(window))."""
+    """z = (mean of the last `window` readings - baseline mean) / (baseline std / sqrt(window))."""
 
     baseline: int
     window: int

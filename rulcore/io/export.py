@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -10,24 +10,34 @@ import pandas as pd
 from rulcore.errors import InputError
 from rulcore.io.atomic import replacing
 
-TABLE_ENDINGS = (".csv", ".csv.gz", ".parquet")
+TABLE_ENDINGS = (".csv", ".parquet")
 # What a spreadsheet would run as a formula; a signed number is harmless.
-FORMULA_START = r"^(?=[=@\t\r]|[-+](?![0-9.]*$))"
+FORMULA = r"^(?=[=@\t\r]|[-+](?![0-9.]*$))"
 
 
-def require_table_name(path: Path) -> None:
+def require_table_target(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse a name that gives no format, or that would overwrite one of `inputs`."""
     if not path.name.lower().endswith(TABLE_ENDINGS):
         raise InputError(f"Cannot tell how to write {path}. End its name in .csv or .parquet.")
+    if path.resolve() in map(Path.resolve, inputs):
+        raise InputError(f"{path} is an input. Write the output to another file.")
 
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
-    """Write CSV or Parquet, by the name's ending. In CSV, text never starts a formula."""
-    require_table_name(path)
+    """Write CSV or Parquet, by the name's ending."""
+    require_table_target(path)
     with replacing(path) as draft:
         if path.suffix.lower() == ".parquet":
             frame.to_parquet(draft, index=False)
         else:
-            _as_inert_text(frame).to_csv(draft, index=False, float_format="%.15g")
+            draft.write_text(to_csv(frame), encoding="utf-8")
+
+
+def to_csv(frame: pd.DataFrame) -> str:
+    """CSV in which an apostrophe keeps a spreadsheet from running text as a formula."""
+    text = frame.select_dtypes(exclude=["number", "bool"]).columns
+    inert = frame.assign(**{name: frame[name].replace(FORMULA, "'", regex=True) for name in text})
+    return inert.to_csv(index=False, float_format="%.15g", lineterminator="\n")
 
 
 def to_json(content: Mapping[str, object]) -> str:
@@ -38,13 +48,6 @@ def to_json(content: Mapping[str, object]) -> str:
 def write_json(content: Mapping[str, object], path: Path) -> None:
     with replacing(path) as draft:
         draft.write_text(to_json(content) + "\n", encoding="utf-8")
-
-
-def _as_inert_text(frame: pd.DataFrame) -> pd.DataFrame:
-    text = frame.select_dtypes(exclude=["number", "bool"])
-    return frame.assign(
-        **{name: text[name].replace(FORMULA_START, "'", regex=True) for name in text}
-    )
 
 
 def _finite(value: object) -> object:

@@ -19,7 +19,7 @@ def read_flags(table: Table, name: str) -> FloatArray:
     """One where a row is marked as failed, zero elsewhere."""
     words = table.text(name).str.lower()
     table.refuse(~words.isin(YES + NO).to_numpy(), name, "is not a failure mark. Use 1 and 0")
-    return words.isin(YES).to_numpy(dtype=float)
+    return np.where(words.isin(YES), 1.0, 0.0)
 
 
 def orient_threshold(fleet: Fleet, level: float) -> Threshold:

@@ -11,6 +11,7 @@ import json
 import zipfile
 from collections.abc import Mapping
 from pathlib import Path
+from types import GenericAlias
 from typing import Any, TypeVar
 
 import numpy as np
@@ -77,10 +78,8 @@ def read_folder(folder: Path) -> dict[str, Any]:
 def rebuild(kind: type[ValueT], tree: object, folder: Path) -> ValueT:
     """Build the dataclass `kind` from a part of what `read_folder` found in `folder`."""
     # A dataclass takes no validation config of its own; one in a tuple inherits the tuple's.
-    adapter: TypeAdapter[tuple[ValueT]] = TypeAdapter(
-        tuple[kind],  # type: ignore[valid-type]
-        config=ConfigDict(arbitrary_types_allowed=True),
-    )
+    wrapped: Any = GenericAlias(tuple, kind)
+    adapter = TypeAdapter(wrapped, config=ConfigDict(arbitrary_types_allowed=True))
     try:
         return adapter.validate_python((tree,))[0]
     except ValidationError as error:

@@ -160,4 +160,5 @@ def _split_cells(text: str) -> dict[int, list[str]]:
     if delimiter not in first_line:
         return {number: cells for number, line in enumerate(lines, 1) if (cells := line.split())}
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    return {reader.line_num: cells for cells in reader if any(map(str.strip, cells))}
+    numbered = ((reader.line_num, cells) for cells in reader)
+    return {line: cells for line, cells in numbered if any(map(str.strip, cells))}

@@ -6,7 +6,6 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import shorten
-from urllib.parse import unquote
 
 import mlflow
 from filelock import FileLock
@@ -16,7 +15,7 @@ from mlflow.store.db.utils import create_sqlalchemy_engine
 
 from rulcore.errors import InputError
 from tasks.publishing import database
-from tasks.tracking import store_folder, tracking_uri
+from tasks.tracking import sqlite_file, store_folder, tracking_uri
 
 
 @dataclass(frozen=True)
@@ -53,7 +52,7 @@ class Store:
 def open_store(workspace: Path) -> Iterator[Store]:
     """Make the workspace's store MLflow's current one. Other publishers wait meanwhile."""
     uri = tracking_uri(workspace)
-    file = _sqlite_file(uri)
+    file = sqlite_file(uri)
     folder = file.parent if file else store_folder(workspace)
     with ExitStack() as stack:
         try:
@@ -85,11 +84,6 @@ def _connect(uri: str, file: Path | None, artifact_root: str) -> Store:
     if file:
         database.follow_move(file, artifact_root)
     return Store(client, artifact_root if is_database else None)
-
-
-def _sqlite_file(uri: str) -> Path | None:
-    match = re.match(r"sqlite:///([^?]+)", uri)
-    return Path(unquote(match[1])).resolve() if match else None
 
 
 def _failure(action: str, uri: str, error: BaseException) -> str:

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy.spatial.distance import cdist
 
 from rulcore.arrays import TINY, FloatArray, IntArray
+from rulcore.compiled import compiled
 
 ROWS_AT_ONCE = 256
 
@@ -48,7 +48,7 @@ class Reference:
         return np.vstack(local)
 
 
-@njit(nogil=True, cache=True)
+@compiled
 def nearest_windows(
     pointwise: FloatArray, steps: IntArray, lengths: IntArray, widths: IntArray
 ) -> tuple[FloatArray, IntArray]:
@@ -76,7 +76,7 @@ def nearest_windows(
     return distance, row
 
 
-@njit(nogil=True, cache=True)
+@compiled
 def _add_delayed(total: FloatArray, values: FloatArray, lag: int) -> None:
     head, tail = total[:lag], total[lag:]
     for index in range(len(head)):
@@ -85,7 +85,7 @@ def _add_delayed(total: FloatArray, values: FloatArray, lag: int) -> None:
         tail[index] += values[index]
 
 
-@njit(nogil=True, cache=True)
+@compiled
 def _argmin(values: FloatArray) -> int:
     best, least = 0, values[0]
     for index in range(1, len(values)):

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.stats import rankdata
 
-from rulcore.arrays import TINY, FloatArray, IntArray, spread
+from rulcore.arrays import TINY, BoolArray, FloatArray, IntArray, spread
 from rulcore.errors import InputError
 from rulcore.features.filters import exponential_average, hold_last
 from rulcore.features.onset import ZTest
@@ -30,6 +31,7 @@ class InputMaker:
     smoothing: float
     usual_step: float | None  # set if steps are uneven: their length is then an input too
     z_test: ZTest | None
+    own_baseline: float  # the share of a unit's healthy level that is taken off its signals
     mean: FloatArray
     scale: FloatArray
 
@@ -62,11 +64,16 @@ class InputMaker:
             smoothing=smoothing,
             usual_step=None if has_even_steps(fleet) else float(np.median(steps)),
             z_test=_z_test(settings, readings),
+            own_baseline=0.0,
             mean=np.zeros(1),
             scale=np.ones(1),
         )
         if np.mean([len(run) > 1 for run in maker.runs(fleet)]) < LEAST_SHARE_WITH_ONSET:
             maker = replace(maker, z_test=None)  # this fleet shows no elbow
+        elif maker.z_test:
+            share = settings.own_baseline
+            share = maker._most_telling_share(fleet) if share is None else share
+            maker = replace(maker, own_baseline=share)
         unscaled = np.vstack(maker.runs(fleet))
         return replace(maker, mean=unscaled.mean(axis=0), scale=spread(unscaled))
 
@@ -77,11 +84,44 @@ class InputMaker:
 
     def _run(self, scores: FloatArray, time: FloatArray) -> FloatArray:
         damage = self.direction * hold_last(scores, self.starting_level)
-        onset = self.z_test.onset(damage.mean(axis=1)) if self.z_test else 0
+        onset = 0
+        if self.z_test:  # the baseline lies before the onset, so using it is causal
+            onset = self.z_test.onset(damage.mean(axis=1))
+            damage = damage - self.own_baseline * damage[: self.z_test.baseline].mean(axis=0)
         if self.usual_step is not None:
             steps = np.concatenate([[1.0], np.diff(time) / self.usual_step])
             damage = np.column_stack([damage, np.log(np.maximum(steps, TINY))])
         return (exponential_average(damage, self.smoothing)[onset:] - self.mean) / self.scale
+
+    def _most_telling_share(self, fleet: Fleet) -> float:
+        """The `own_baseline` with which the mean signal best ranks rows by remaining life.
+
+        A unit's healthy level is part offset, which says nothing, and part wear, which does.
+        """
+        runs = self.runs(fleet)
+        rul = fleet.rul[rows_in_runs(fleet, runs)]
+        rul_ranks = _rank_scores((rul / rul.max()).round(9))  # rounding keeps ties in any time unit
+        whole, change = (
+            np.vstack(some)[:, : len(self.chosen)].mean(axis=1)
+            for some in (runs, replace(self, own_baseline=1.0).runs(fleet))
+        )
+
+        def correlation(share: float) -> float:
+            index = ((1 - share) * whole + share * change).round(9)
+            return abs(float(np.mean(_rank_scores(index) * rul_ranks)))
+
+        return max((tenths / 10 for tenths in range(11)), key=correlation)
+
+
+def rows_in_runs(fleet: Fleet, runs: list[FloatArray]) -> BoolArray:
+    """Which rows of the fleet lie at or after their unit's elbow."""
+    rows_left = fleet.last_rows[fleet.unit_index] - np.arange(len(fleet))
+    return rows_left < np.array([len(run) for run in runs])[fleet.unit_index]
+
+
+def _rank_scores(values: FloatArray) -> FloatArray:
+    ranks = rankdata(values)
+    return (ranks - ranks.mean()) / spread(ranks)
 
 
 def _z_test(settings: InputSettings, readings: float) -> ZTest | None:

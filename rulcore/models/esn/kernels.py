@@ -1,27 +1,24 @@
-"""The compiled inner loops of the reservoir. They release the GIL, so threads use every core.
+"""The compiled inner loops of the reservoir.
 
 Arrays are in `Batch` order. `states` comes in holding the input drive, and leaves holding the
 states. Both loops work in the precision of their arguments.
 """
 
 import numpy as np
-from numba import njit
 
 from rulcore.arrays import FloatArray, IntArray
-
-# Reordered sums and fused multiply-adds, but none of fast-math's assumption that NaN cannot occur.
-FAST = {"nogil": True, "cache": True, "error_model": "numpy", "fastmath": {"contract", "reassoc"}}
+from rulcore.compiled import compiled
 
 # Lambert's continued fraction for tanh, cut after eleven terms and multiplied out.
-_NUMERATOR = tuple(np.float32([1, 2145, 675675, 64324260, 1964187225, 13749310575]))
-_DENOMINATOR = tuple(np.float32([66, 45045, 7567560, 413513100, 6547290750, 13749310575]))
+_NUMERATOR = tuple(map(np.float32, [1, 2145, 675675, 64324260, 1964187225, 13749310575]))
+_DENOMINATOR = tuple(map(np.float32, [66, 45045, 7567560, 413513100, 6547290750, 13749310575]))
 _SATURATION = np.float32(7.45)
 
 
-@njit(inline="always", **FAST)
-def tanh(x: float) -> float:
+@compiled
+def tanh(x: np.float32) -> np.float32:
     """Within 1e-6 of the library function, which the compiler cannot vectorise."""
-    x = min(max(x, -_SATURATION), _SATURATION)
+    x = _SATURATION if x > _SATURATION else -_SATURATION if x < -_SATURATION else x
     square = x * x
     numerator = denominator = np.float32(0)
     for coefficient in _NUMERATOR:
@@ -31,7 +28,7 @@ def tanh(x: float) -> float:
     return x * numerator / denominator
 
 
-@njit(**FAST)
+@compiled
 def run_open_loop(states: FloatArray, running: IntArray, recurrent: FloatArray) -> None:
     """u(t) = tanh(drive(t) + u(t-1) W)."""
     echo = np.zeros((running[0], len(recurrent)), states.dtype)
@@ -44,7 +41,7 @@ def run_open_loop(states: FloatArray, running: IntArray, recurrent: FloatArray) 
         start += count
 
 
-@njit(**FAST)
+@compiled
 def run_closed_loop(
     states: FloatArray,
     outputs: FloatArray,
@@ -78,7 +75,7 @@ def run_closed_loop(
         start += count
 
 
-@njit(**FAST)
+@compiled
 def _activate(drive: FloatArray, echo: FloatArray) -> None:
     flat_drive, flat_echo = drive.reshape(-1), echo.reshape(-1)
     for index in range(len(flat_drive)):

@@ -74,8 +74,8 @@ class EsnModel(Model[EsnSettings, EsnState]):
         past_onset = step >= 0
 
         units, counts = np.unique(unit[past_onset], return_counts=True)
-        steps = np.split(step[past_onset], np.cumsum(counts)[:-1])
-        knots = [np.empty((0, len(LEVELS)))]
+        steps: list[IntArray] = np.split(step[past_onset], np.cumsum(counts)[:-1])
+        knots: list[FloatArray] = [np.empty((0, len(LEVELS)))]
         for start in range(0, len(units), UNITS_AT_ONCE):
             some = slice(start, start + UNITS_AT_ONCE)
             knots.append(self._quantiles([runs[index] for index in units[some]], steps[some]))

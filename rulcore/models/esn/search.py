@@ -20,6 +20,7 @@ from rulcore.randomness import stream
 GENES = tuple(field.name for field in fields(Architecture))
 LOG_SCALED = {"input_scaling", "output_scaling", "output_feedback"}
 MOST_TRAINING_RUNS = 200  # enough to rank architectures
+DIVERGED = 100.0  # an output of this many typical runs
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,14 @@ class Trial:
         )
 
     def score(self, architecture: Architecture, seed: int) -> FloatArray:
-        """CRA and alpha-lambda accuracy in closed loop; not finite if the network diverges."""
+        """CRA and alpha-lambda accuracy in closed loop; NaN if the network diverges."""
         reservoir = Reservoir.draw(architecture, self.tune.inputs.shape[1], seed)
         with np.errstate(all="ignore"):
             try:
                 predicted = Network.train(reservoir, self.lesson, self.ridge).predict(self.tune)
             except np.linalg.LinAlgError:
+                return np.full(2, np.nan)
+            if not predicted.max() < DIVERGED:
                 return np.full(2, np.nan)
             scored = self.tune_rul, predicted, self.tune_run
             return np.array([metrics.cra(*scored), metrics.alpha_lambda(*scored)])

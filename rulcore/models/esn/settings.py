@@ -2,7 +2,14 @@
 
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import AfterValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import (
+    AfterValidator,
+    Field,
+    NonNegativeFloat,
+    NonNegativeInt,
+    PositiveFloat,
+    PositiveInt,
+)
 
 from rulcore.optimize.settings import EvolutionSettings
 from rulcore.settings import Settings
@@ -21,18 +28,21 @@ Range = Annotated[tuple[BoundT, BoundT], AfterValidator(_ascending)]
 
 class InputSettings(Settings):
     signals: PositiveInt = Field(6, description="how many of the best-ranked signals to use")
-    smoothing: float = Field(10.0, ge=1, description="span of the exponential average, in readings")
+    smoothing: float = Field(5.0, ge=1, description="span of the exponential average, in readings")
     onset: bool = Field(True, description="start at the elbow, not at the first reading")
     onset_baseline: int = Field(30, ge=3, description="early readings taken as healthy")
     onset_window: PositiveInt = Field(10, description="recent readings compared with them")
     onset_z: PositiveFloat = Field(3.0, description="the Z score that raises an alarm")
     onset_run: PositiveInt = Field(3, description="alarms in a row that mark the elbow")
+    own_baseline: Annotated[float, Field(ge=0, le=1)] | None = Field(
+        None, description="share of a unit's healthy level taken off its signals; null to learn it"
+    )
 
 
 class ReadoutSettings(Settings):
-    ridge: PositiveFloat = Field(1e-4, description="penalty on the readout, per training row")
+    ridge: PositiveFloat = Field(1e-5, description="penalty on the readout, per training row")
     teacher_noise: NonNegativeFloat = Field(
-        0.5, description="noise on the fed-back RUL in training, as a share of a typical run"
+        1.0, description="noise on the fed-back RUL in training, as a share of a typical run"
     )
 
 
@@ -54,16 +64,21 @@ class SearchSettings(EvolutionSettings):
 
 
 class EnsembleSettings(Settings):
-    members: PositiveInt = Field(50, description="networks, at most one for each chromosome")
+    members: PositiveInt = Field(20, description="networks, at most one for each chromosome")
     architectures: Literal["pareto", "topsis"] = Field(
         "pareto", description="the best Pareto layers, or copies of the TOPSIS choice"
     )
-    bag: PositiveInt | None = Field(5, description="training units per member; null for all")
+    bag: PositiveInt | None = Field(10, description="training units per member; null for all")
     aggregation: Literal["local", "static"] = Field("local", description="local or static weights")
-    neighbours: PositiveInt = Field(5, description="tuning units behind each local weight")
+    neighbours: PositiveInt = Field(10, description="tuning units behind each local weight")
     window: PositiveInt | None = Field(
         None, description="readings compared; null for each member's memory capacity"
     )
+
+
+class VarianceSearchSettings(EvolutionSettings):
+    population: int = Field(16, ge=4, description="chromosomes")
+    generations: NonNegativeInt = 5
 
 
 class VarianceSettings(Settings):
@@ -73,7 +88,7 @@ class VarianceSettings(Settings):
     fit_share: float = Field(
         0.6, gt=0, lt=1, description="tuning units that fit the variance; the rest score it"
     )
-    search: EvolutionSettings = EvolutionSettings(population=16, generations=5)
+    search: VarianceSearchSettings = VarianceSearchSettings()
     ann_window: PositiveInt = Field(20, description="readings that ANN-MVE sees")
     ann_neurons: PositiveInt = Field(10, description="hidden neurons of ANN-MVE")
 

@@ -72,8 +72,8 @@ def loss_and_gradient(
     log_variance = np.maximum(log_variance, -100)  # a wild trial step must not overflow
     by_output = 0.5 * (1 - squared * np.exp(-log_variance)) / len(squared)
     by_hidden = np.outer(by_output, weights[-activations.shape[1] - 1 : -1]) * (1 - activations**2)
-    gradient = [(design.T @ by_hidden).ravel(), activations.T @ by_output, [by_output.sum()]]
-    return -log_likelihood(squared, log_variance), np.concatenate(gradient)
+    gradient = np.r_[(design.T @ by_hidden).ravel(), activations.T @ by_output, by_output.sum()]
+    return -log_likelihood(squared, log_variance), gradient
 
 
 def _forward(weights: FloatArray, design: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -1,0 +1,231 @@
+# The only definition of the graph: `dvc repro` and `rul run` both read it.
+# A stage depends on exactly the source files that it imports; tests/test_graph.py checks that.
+# Under `meta`, for `rul run`: `retries` of a stage, and `gathers` for one that still runs when
+# some of its parents lack their data.
+
+stages:
+  download:
+    foreach: ${datasets.download}
+    do:
+      cmd: python -P -m tasks download ${item}
+      deps:
+        - rulcore/errors.py
+        - rulcore/io/atomic.py
+        - rulcore/io/download.py
+        - rulcore/io/public.py
+        - rulcore/progress.py
+        - tasks/download.py
+        - tasks/layout.py
+      outs:
+        - data/raw/${item}
+      meta:
+        retries: 2
+
+  preprocess:
+    foreach: ${datasets.download}
+    do:
+      cmd: python -P -m tasks preprocess ${item}
+      deps:
+        - data/raw/${item}
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/fleet.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/tables.py
+        - tasks/layout.py
+        - tasks/preprocess.py
+      outs:
+        - data/fleets/${item}
+
+  simulate:
+    cmd: python -P -m tasks simulate
+    params:
+      - seed
+      - simulate
+    deps:
+      - rulcore/arrays.py
+      - rulcore/columns.py
+      - rulcore/errors.py
+      - rulcore/fleet.py
+      - rulcore/io/atomic.py
+      - rulcore/io/export.py
+      - rulcore/randomness.py
+      - rulcore/settings.py
+      - rulcore/simulate/multisensor.py
+      - tasks/layout.py
+      - tasks/simulate.py
+    outs:
+      - data/fleets/simulated
+
+  esn-search:
+    foreach: ${datasets.esn}
+    do:
+      cmd: python -P -m tasks esn.search ${item} ${key}
+      params:
+        - seed
+        - esn.units.train
+        - esn.units.tune
+        - esn.inputs
+        - esn.readout
+        - esn.search
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/features
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/metrics.py
+        - rulcore/models/esn/inputs.py
+        - rulcore/models/esn/kernels.py
+        - rulcore/models/esn/network.py
+        - rulcore/models/esn/reservoir.py
+        - rulcore/models/esn/search.py
+        - rulcore/models/esn/sequences.py
+        - rulcore/models/esn/settings.py
+        - rulcore/models/esn/training_data.py
+        - rulcore/models/needs.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/settings.py
+        - tasks/esn/protocol.py
+        - tasks/esn/search.py
+        - tasks/layout.py
+      outs:
+        - data/searches/esn/${key}
+
+  esn-train:
+    foreach: ${datasets.esn}
+    do:
+      cmd: python -P -m tasks esn.train ${item} ${key}
+      params:
+        - seed
+        - esn.units.train
+        - esn.units.tune
+        - esn.inputs
+        - esn.readout
+        - esn.search
+        - esn.ensemble
+        - esn.variance
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - data/searches/esn/${key}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/features
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/settings.py
+        - tasks/esn/protocol.py
+        - tasks/esn/search.py
+        - tasks/esn/train.py
+        - tasks/esn/variants.py
+        - tasks/layout.py
+      outs:
+        - data/models/esn/${key}
+
+  esn-evaluate:
+    foreach: ${datasets.esn}
+    do:
+      cmd: python -P -m tasks esn.evaluate ${item} ${key}
+      params:
+        - esn.units
+        - esn.level
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - data/searches/esn/${key}
+        - data/models/esn/${key}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/models/registry.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - tasks/esn/evaluate.py
+        - tasks/esn/protocol.py
+        - tasks/esn/search.py
+        - tasks/esn/tables.py
+        - tasks/esn/variants.py
+        - tasks/layout.py
+      outs:
+        - data/forecasts/esn/${key}
+        - data/results/esn/${key}
+
+  esn-results:
+    cmd: python -P -m tasks gather esn
+    params:
+      - datasets.esn
+    deps:
+      - data/results/esn
+      - rulcore/errors.py
+      - rulcore/io/atomic.py
+      - rulcore/io/export.py
+      - tasks/gather.py
+      - tasks/layout.py
+    metrics:
+      - data/results/esn.json:
+          cache: false
+    meta:
+      gathers: true
+
+  # It always runs, since MLflow's store is not DVC's to track, and adds only what is missing there.
+  publish:
+    cmd: python -P -m tasks publish
+    always_changed: true
+    deps:
+      - data/results/esn.json
+    meta:
+      gathers: true

@@ -1,0 +1,26 @@
+"""Reading `--set KEY=VALUE`."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import yaml
+
+from rulcore.errors import InputError
+
+OWN_OPTIONS = {"seed": "--seed", "rul_cap": "--rul-cap"}
+
+
+def parse_assignments(assignments: Iterable[str]) -> dict[str, Any]:
+    """Values are written as in params.yaml: `3`, `true`, `null`, `[20, 200]`."""
+    settings = {}
+    for assignment in assignments:
+        key, equals, value = (part.strip() for part in assignment.partition("="))
+        if not (key and equals and value):
+            raise InputError(f"--set takes KEY=VALUE, not {assignment!r}.")
+        if key in OWN_OPTIONS:
+            raise InputError(f"Give {key} with {OWN_OPTIONS[key]}, not with --set.")
+        try:
+            settings[key] = yaml.safe_load(value)
+        except yaml.YAMLError:
+            raise InputError(f"--set {key}: cannot read the value {value!r}.") from None
+    return settings

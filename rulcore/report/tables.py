@@ -1,0 +1,34 @@
+"""Tables as text, for terminals and for Markdown."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+
+def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """Columns padded with spaces: text to the left, numbers to the right."""
+    body = [list(row) for row in rows]
+    columns = []
+    for position, title in enumerate(header):
+        values = [row[position] for row in body]
+        cells = [title, *map(format_cell, values)]
+        pad = str.ljust if any(isinstance(value, str) for value in values) else str.rjust
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [header, ["---"] * len(header), *([format_cell(cell) for cell in row] for row in rows)]
+    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+
+
+def format_cell(value: object) -> str:
+    """About three figures of a number, a dash for none, and text without control characters."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return "-"
+    if not isinstance(value, float):
+        return "".join(char if char.isprintable() else "?" for char in str(value))
+    size = abs(value)
+    if size >= 1e9 or 0 < size < 0.001:
+        return f"{value:.2e}"
+    return f"{value:.{3 if size < 1 else 2 if size < 10 else 1 if size < 1000 else 0}f}"

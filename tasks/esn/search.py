@@ -1,0 +1,32 @@
+"""Stage: evolve architectures. After a kill it carries on from its last generation."""
+
+import logging
+from typing import TYPE_CHECKING
+
+from rulcore.io import store
+from rulcore.models.esn.search import Candidates, search_architectures
+from rulcore.models.esn.training_data import TrainingData
+from tasks import layout
+from tasks.esn.protocol import STUDY, learning_units, tune_share
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+
+def run(params: "Params", source: str, dataset: str) -> None:
+    esn, checkpoint = params.esn, layout.checkpoint(STUDY, dataset)
+    fleet = learning_units(params, source, dataset)
+    data = TrainingData.of(fleet, esn.inputs, tune_share(params), params.seed)
+    candidates = search_architectures(data, esn.search, esn.readout, params.seed, checkpoint)
+    store.write_folder(layout.search(STUDY, dataset), {"candidates": candidates})
+    checkpoint.unlink(missing_ok=True)
+    log.info(
+        "best on the tuning units: CRA %.3f, alpha-lambda %.3f", *candidates.scores.max(axis=0)
+    )
+
+
+def read_candidates(dataset: str) -> Candidates:
+    folder = layout.search(STUDY, dataset)
+    return store.rebuild(Candidates, store.read_folder(folder).get("candidates"), folder)
