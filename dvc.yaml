@@ -77,6 +77,7 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/features
         - rulcore/fleet.py
@@ -127,6 +128,7 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/features
         - rulcore/fleet.py
@@ -169,6 +171,7 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features

@@ -56,8 +56,8 @@ esn:
       output_feedback: [0.001, 1]
   ensemble:
     members: 20
-    bag: 10
-    neighbours: 10
+    bag: 5
+    neighbours: 30
     window: null
   variance:
     fit_share: 0.6

@@ -1,6 +1,7 @@
 """The `rul` command. Only the arguments are here, so that `--help` imports nothing slow."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = build_parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a unit's name in an ASCII locale
     try:
         return run_reporting_errors(
             lambda: import_module(f"flows.commands.{options.command}").run(options)

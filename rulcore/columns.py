@@ -41,3 +41,5 @@ class Columns:
     unit: str = "unit"
     time: str = "time"
     threshold: Threshold | None = None
+    failed: str | None = None  # this and `rul` are set only where the user named the column
+    rul: str | None = None

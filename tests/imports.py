@@ -6,14 +6,14 @@ from pathlib import Path
 ROOT = Path(__file__).parents[1]
 
 
-def source_files(module, found=None):
-    found = set() if found is None else found
-    base = ROOT.joinpath(*module.split("."))
-    path = base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
-    if path.is_file() and path not in found:
-        found.add(path)
-        for imported in imported_modules(ast.parse(path.read_text())):
-            source_files(imported, found)
+def source_files(module):
+    found, waiting = set(), [module]
+    while waiting:
+        base = ROOT.joinpath(*waiting.pop().split("."))
+        path = base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
+        if path.is_file() and path not in found:
+            found.add(path)
+            waiting += imported_modules(ast.parse(path.read_text()))
     return {path.relative_to(ROOT).as_posix() for path in found if has_code(path)}
 
 

@@ -14,12 +14,14 @@ from rulcore.columns import Columns
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io import outcomes
-from rulcore.io.roles import Roles, complete_roles
+from rulcore.io.roles import Roles, complete_roles, read_flags
 from rulcore.io.tables import Table, read_table
 
 log = logging.getLogger(__name__)
 
 Source = str | os.PathLike[str] | pd.DataFrame
+
+SUMMARY_ROW = r"(?i)(grand |sub)?totals?:?|sum|average|mean"
 
 
 def read_fleet(
@@ -56,7 +58,8 @@ def read_fleet(
                 f"{abridge(fleet.columns.signals)} the threshold applies to."
             )
         limit = outcomes.orient_threshold(fleet, threshold)
-    fleet = replace(fleet, columns=replace(fleet.columns, threshold=limit))
+    columns = replace(fleet.columns, threshold=limit, failed=given.failed, rul=given.rul)
+    fleet = replace(fleet, columns=columns)
     fleet = _with_failures(fleet, rows, roles, given, tables[0].source)
     if missing := np.isnan(fleet.signals).sum() + np.isnan(fleet.conditions).sum():
         log.warning("%s: %d readings are missing.", tables[0].source, missing)
@@ -78,11 +81,17 @@ def _listed(names: Sequence[str] | None) -> Sequence[str] | None:
 
 
 def _remembered(given: Roles, like: Columns, table: Table) -> Roles:
-    """Signals and conditions must keep their names; the unit and the time may be found anew."""
+    """Signals and conditions must keep their names; the other columns may be found anew."""
+
+    def if_present(name: str | None) -> str | None:
+        return name if name in table.names else None
+
+    if not (given.failed or given.rul):
+        given = replace(given, failed=if_present(like.failed), rul=if_present(like.rul))
     return replace(
         given,
-        unit=given.unit or (like.unit if like.unit in table.names else None),
-        time=given.time or (like.time if like.time in table.names else None),
+        unit=given.unit or if_present(like.unit),
+        time=given.time or if_present(like.time),
         signals=like.signals,
         conditions=like.conditions,
     )
@@ -114,10 +123,12 @@ def _numbers(table: Table, roles: Roles) -> pd.DataFrame:
     else:
         unit = table.text(roles.unit)
         table.refuse((unit == "").to_numpy(), roles.unit, "is empty. Name the unit in every row")
+        summary = unit.str.fullmatch(SUMMARY_ROW) & ~unit.duplicated(keep=False)
+        table.refuse(summary.to_numpy(), roles.unit, "is a summary, not a unit. Remove the row")
     names = [*(roles.signals or ()), *(roles.conditions or ()), *filter(None, [roles.rul])]
     values = {name: table.numbers(name) for name in names}
     if roles.failed:
-        values[roles.failed] = outcomes.read_flags(table, roles.failed)
+        values[roles.failed] = read_flags(table, roles.failed)
     return pd.DataFrame(values, index=pd.MultiIndex.from_arrays([unit, time]))
 
 

@@ -9,17 +9,7 @@ from rulcore.arrays import FloatArray
 from rulcore.columns import Threshold
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
-from rulcore.io.tables import Table, read_table
-
-YES = ("1", "1.0", "true", "t", "yes", "y", "failed", "failure")
-NO = ("", "0", "0.0", "false", "f", "no", "n", "running", "censored")
-
-
-def read_flags(table: Table, name: str) -> FloatArray:
-    """One where a row is marked as failed, zero elsewhere."""
-    words = table.text(name).str.lower()
-    table.refuse(~words.isin(YES + NO).to_numpy(), name, "is not a failure mark. Use 1 and 0")
-    return np.where(words.isin(YES), 1.0, 0.0)
+from rulcore.io.tables import read_table
 
 
 def orient_threshold(fleet: Fleet, level: float) -> Threshold:

@@ -6,6 +6,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+import pandas as pd
+
+from rulcore.arrays import FloatArray
 from rulcore.errors import InputError, abridge
 from rulcore.io.tables import Table
 
@@ -18,9 +22,13 @@ UNIT_NAME = rf"({_THING})( ?(id|no|nr|num|number|name))?|id"
 TIME_NAME = rf"t|((operating|running|elapsed|flight) )?({_CLOCK})( (in )?({_CLOCK}|[shd]|min|no))?"
 CONDITION_NAME = r"((op|operational|operating) ?)?(setting|condition|regime)s?( ?\d+)?|op ?\d+"
 RUL_NAME = r"(.* )?(rul|ttf|remaining( useful)? life|time to failure)( .*)?"
-FAILED_NAME = r"((is|has) )?(failed|failure|event)"
-OTHER_ANSWER_NAME = rf"(is )?censored|label ?\d*|life(time)?|(failure|max) ({_CLOCK})"
+CENSORED_NAME = r"(is )?censored"
+FAILED_NAME = rf"((is|has) )?(failed|failure|event)|{CENSORED_NAME}"
+OTHER_ANSWER_NAME = rf"{FAILED_NAME}|label ?\d*|life(time)?|(failure|max) ({_CLOCK})"
 ROW_NUMBER_NAME = r"unnamed \d+|index"
+
+YES = ("1", "true", "t", "yes", "y", "failed", "failure")
+NO = ("", "0", "false", "f", "no", "n", "running")
 
 
 @dataclass(frozen=True)
@@ -44,12 +52,14 @@ def complete_roles(table: Table, given: Roles) -> Roles:
     if repeated := [name for name, count in Counter(given.taken()).items() if count > 1]:
         raise InputError(f"Column {repeated[0]!r} is given two roles. Name it only once.")
     free = [name for name in table.names if name not in given.taken()]
+    marks = [name for name in _named(free, FAILED_NAME) if _words(table, name).isin(YES + NO).all()]
+    labels = [name for name in _named(free, RUL_NAME) if table.holds_numbers(name)]
     roles = replace(
         given,
         unit=given.unit or _only(table, _named(free, UNIT_NAME), "--unit"),
         time=given.time or _only(table, _named(free, TIME_NAME), "--time"),
-        failed=given.failed or _only(table, _named(free, FAILED_NAME), "--failed"),
-        rul=given.rul or next(iter(_named(free, RUL_NAME)), None),
+        failed=given.failed or _only(table, marks, "--failed"),
+        rul=given.rul or next(iter(labels), None),
         conditions=_named(free, CONDITION_NAME) if given.conditions is None else given.conditions,
     )
     if roles.time is None:
@@ -60,6 +70,17 @@ def complete_roles(table: Table, given: Roles) -> Roles:
     return roles if roles.signals is not None else replace(roles, signals=_signals(table, roles))
 
 
+def read_flags(table: Table, name: str) -> FloatArray:
+    """One where a row is marked as failed, zero elsewhere. In `censored`, it is the reverse."""
+    words = _words(table, name)
+    table.refuse(~words.isin(YES + NO).to_numpy(), name, "is not a failure mark. Use 1 and 0")
+    return np.where(words.isin(NO if _named([name], CENSORED_NAME) else YES), 1.0, 0.0)
+
+
+def _words(table: Table, name: str) -> "pd.Series[str]":
+    return table.text(name).str.lower().str.removesuffix(".0")
+
+
 def _signals(table: Table, roles: Roles) -> list[str]:
     """Every numeric column that has no other role and does not give the answer away."""
     free = [name for name in table.names if name not in roles.taken()]
@@ -67,7 +88,9 @@ def _signals(table: Table, roles: Roles) -> list[str]:
     free = [name for name in free if name not in answers + _named(free, ROW_NUMBER_NAME)]
     signals = [name for name in free if table.holds_numbers(name)]
     if answers:
-        log.warning("%s: left out, as they give the answer: %s.", table.source, abridge(answers))
+        log.warning(
+            "%s: left out, as they may give the answer: %s.", table.source, abridge(answers)
+        )
     if text := [name for name in free if name not in signals]:
         log.warning("%s: left out, as they hold no numbers: %s.", table.source, abridge(text))
     if not signals:

@@ -57,7 +57,7 @@ class Table:
     def text(self, name: str) -> "pd.Series[str]":
         """A column as trimmed text; whole numbers have no decimal point."""
         column = self._column(name)
-        text = column.astype("str").fillna("").str.strip()
+        text = column.astype("str").fillna("").str.replace("\N{NO-BREAK SPACE}", " ").str.strip()
         return text.str.removesuffix(".0") if pd.api.types.is_float_dtype(column) else text
 
     def holds_numbers(self, name: str) -> bool:

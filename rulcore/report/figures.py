@@ -29,7 +29,7 @@ def pareto_figure(
     axes.plot(x[front], y[front], color=COLOURS[0], lw=1, label="Pareto front")
     axes.plot(x[choice], y[choice], "*", ms=15, color=COLOURS[1], label="TOPSIS choice")
     axes.set(xlabel=objectives[0], ylabel=objectives[1], title=title)
-    axes.legend(frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
     _declutter(axes)
     return figure
 

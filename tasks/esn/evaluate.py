@@ -23,7 +23,7 @@ from rulcore.settings import flatten
 from tasks import layout
 from tasks.esn.protocol import STUDY, holdout_units
 from tasks.esn.search import read_candidates
-from tasks.esn.tables import paper_tables
+from tasks.esn.tables import DECOMPOSED, paper_tables
 from tasks.esn.variants import VARIANTS
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def run(params: "Params", source: str, dataset: str) -> None:
         scores[variant] = {
             **score_points(forecast, forecast.median, truth),  # the median is equation 8's output
             **score_spread(forecast, truth, level),
-            **_ambiguity(model, runs, fleet, scored),
+            **(_ambiguity(model, runs, fleet, scored) if variant in DECOMPOSED else {}),
             "run_length": float(np.mean([len(run) for run in runs if len(run)])),
         }
         log.info(

@@ -6,6 +6,7 @@ from rulcore.report.tables import format_cell, markdown_table
 
 Scores = Mapping[str, Mapping[str, float]]
 
+DECOMPOSED = ("topsis-local", "local")
 TURBOFAN_SETS = ("FD002", "PHM08")
 PAPER_ON_TURBOFANS: Scores = {
     "best": {"cra": 0.49, "alpha_lambda": 0.38},
@@ -42,8 +43,8 @@ def paper_tables(dataset: str, scores: Scores) -> str:
             "**Lead of `local`**, unit by unit",
             _lead_table(scores, points[:-1], ["cra", "alpha_lambda"]),
             "**Ambiguity decomposition** (Table 5)",
-            _table(scores, paper, ["topsis-local", "local"], ["individual_error", "ambiguity"]),
-            f"**Intervals at {100 * local['level']:g} %** (Table 6, which is at 90 %)",
+            _table(scores, paper, DECOMPOSED, ["individual_error", "ambiguity"]),
+            f"**Intervals at {100 * local['level']:g} %** (Table 6, at 90 %)",
             _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
         ]
     )
@@ -55,7 +56,7 @@ def _table(scores: Scores, paper: Scores, variants: Sequence[str], keys: Sequenc
         ours = [_estimate(scores[v][key], scores[v].get(f"{key}_se")) for v in variants]
         columns.append((TITLES[key], ours))
         if key in paper.get(variants[0], {}):
-            columns.append(("paper", [f"{paper[variant][key]:g}" for variant in variants]))
+            columns.append(("paper", [_as_printed(paper[variant][key]) for variant in variants]))
     header, cells = zip(*columns, strict=True)
     return markdown_table(header, zip(*cells, strict=True))
 
@@ -71,3 +72,7 @@ def _lead_table(scores: Scores, variants: Sequence[str], keys: Sequence[str]) ->
 
 def _estimate(value: float, error: float | None) -> str:
     return format_cell(value) if error is None else f"{value:.3f} ± {error:.3f}"
+
+
+def _as_printed(value: float) -> str:
+    return f"{value:.2f}" if isinstance(value, float) else str(value)

@@ -68,9 +68,9 @@ class EnsembleSettings(Settings):
     architectures: Literal["pareto", "topsis"] = Field(
         "pareto", description="the best Pareto layers, or copies of the TOPSIS choice"
     )
-    bag: PositiveInt | None = Field(10, description="training units per member; null for all")
+    bag: PositiveInt | None = Field(5, description="training units per member; null for all")
     aggregation: Literal["local", "static"] = Field("local", description="local or static weights")
-    neighbours: PositiveInt = Field(10, description="tuning units behind each local weight")
+    neighbours: PositiveInt = Field(30, description="tuning units behind each local weight")
     window: PositiveInt | None = Field(
         None, description="readings compared; null for each member's memory capacity"
     )
@@ -78,7 +78,7 @@ class EnsembleSettings(Settings):
 
 class VarianceSearchSettings(EvolutionSettings):
     population: int = Field(16, ge=4, description="chromosomes")
-    generations: NonNegativeInt = 5
+    generations: NonNegativeInt = Field(5, description="rounds of evolution")
 
 
 class VarianceSettings(Settings):
@@ -95,7 +95,7 @@ class VarianceSettings(Settings):
 
 class EsnSettings(Settings):
     tune_share: float = Field(
-        5 / 11, gt=0, lt=1, description="failed units that tune; the rest train the readouts"
+        0.45, gt=0, lt=1, description="failed units that tune; the rest train the readouts"
     )
     inputs: InputSettings = InputSettings()
     readout: ReadoutSettings = ReadoutSettings()

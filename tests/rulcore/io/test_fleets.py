@@ -68,6 +68,10 @@ def test_unit_names_stay_text(file):
     assert fleet.units == ("007", "7", "10", "NA")
 
 
+def test_a_no_break_space_does_not_make_a_second_unit(file):
+    assert read_fleet(file("unit,time,x\nA 1,1,0\nA\xa01,2,0\n")).units == ("A 1",)
+
+
 def test_a_formula_in_a_unit_name_is_written_inert(tmp_path):
     write_table(pd.DataFrame({"unit": ["=1+1", "-3", "a=b"], "x": -1.0}), tmp_path / "out.csv")
     assert (tmp_path / "out.csv").read_text().split() == ["unit,x", "'=1+1,-1", "-3,-1", "a=b,-1"]
@@ -107,6 +111,18 @@ def test_failure_marks_leave_other_units_censored(marks):
     assert fleet.columns.signals == ("x",)
 
 
+def test_marks_are_found_by_name_and_remembered():
+    table = pd.DataFrame({"unit": list("ab"), "time": 1, "x": 0.0})
+    named = read_fleet(table.assign(broke=[1, 0]), failed="broke")
+    for fleet in (
+        read_fleet(table.assign(Failed=[True, False])),
+        read_fleet(table.assign(censored=[0, 1])),
+        read_fleet(table.assign(broke=[1, 0]), like=named.columns),
+    ):
+        assert (fleet.failed.tolist(), fleet.columns.signals) == ([True, False], ("x",))
+    assert read_fleet(table.assign(event=["oiled", ""])).failed.all()
+
+
 @pytest.mark.parametrize("rul", [[9, 8, 7, 6], [8, 8, 7, 6], [np.nan, np.nan, np.nan, 6]])
 def test_a_rul_column_gives_the_failure_and_is_never_a_signal(rul):
     fleet = read_fleet(pd.DataFrame({"unit": "a", "time": [1, 2, 3, 4], "x": 0.0, "RUL": rul}))
@@ -129,6 +145,7 @@ def test_a_rul_column_that_does_not_count_down_is_not_believed(caplog):
         (CLEAN + "3,1\n", {}, "line 7 has 2 cells"),
         (CLEAN + "3,1,oops\n", {}, "line 7, column 'wear': 'oops' is not a number"),
         (CLEAN + "3,,1\n", {}, "line 7, column 'time'"),
+        (CLEAN + "Total,10,5.5\n", {}, "'Total' is a summary"),
         (CLEAN + ",1,1\n", {}, "line 7, column 'unit'"),
         (CLEAN.replace(",", ";").replace(".", ","), {}, "decimal point"),
         ("1,1,2\n1,2,3\n", {}, "no header"),

@@ -1,0 +1,144 @@
+"""simulate, fit, predict, evaluate and models, as a user types them."""
+
+import io
+import json
+import shlex
+import subprocess
+import sys
+from contextlib import chdir
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from flows.cli import main
+
+QUICK = (
+    "--set search.population=6 --set search.generations=1 --set 'search.ranges.size=[10, 40]' "
+    "--set ensemble.members=4 --set variance.method=linear"
+)
+COLUMNS = ["unit", "time", "rul_mean", "rul_median", "rul_lower", "rul_upper", "note"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A history, a model of it, and five units that each have 20 steps left."""
+    with chdir(tmp_path_factory.mktemp("commands")):
+        for line in (
+            "simulate fleet --units 30 --set mean_life=80 --out history.csv",
+            "simulate fleet --units 5 --set mean_life=80 --seed 1 --out whole.parquet",
+            f"fit history.csv --out model {QUICK}",
+        ):
+            assert main(shlex.split(line)) == 0
+        whole = pd.read_parquet("whole.parquet")
+        whole[whole.rul >= 20].drop(columns="rul").to_csv("service.csv", index=False)
+        np.savetxt("truth.txt", np.full(5, 20))
+        yield
+
+
+@pytest.fixture
+def rul(folder, capsys):
+    def run(line, code=0):
+        assert main(shlex.split(line)) == code
+        return capsys.readouterr()
+
+    return run
+
+
+def test_simulate_writes_the_public_columns(folder):
+    columns = list(pd.read_csv("history.csv"))
+    assert (columns[:2], columns[-1]) == (["unit", "time"], "rul")
+
+
+def test_predict_gives_each_unit_a_row_at_its_last_reading(rul):
+    table = pd.read_csv(io.StringIO(rul("predict model service.csv").out))
+    assert list(table) == COLUMNS
+    assert list(table.time) == list(pd.read_csv("service.csv").groupby("unit").time.max())
+    assert (table.rul_lower < table.rul_median).all()
+    assert (table.rul_median < table.rul_upper).all()
+    assert table.rul_mean.mean() == pytest.approx(20, abs=6)
+
+
+def test_predict_options(rul):
+    assert not rul("predict model service.csv --every-row --horizon 20 --out all.parquet").out
+    rul("predict model service.csv --level 0.5 --out half.csv")
+    every_row, half = pd.read_parquet("all.parquet"), pd.read_csv("half.csv")
+    assert list(every_row) == [*COLUMNS, "p_fail"]
+    assert len(every_row) == len(pd.read_csv("service.csv"))
+    assert ((every_row.p_fail > 0.5) == (every_row.rul_median < 20)).all()
+    assert (half.rul_upper < every_row.groupby("unit").rul_upper.last().to_numpy()).all()
+
+
+def test_predict_draws_a_table_on_a_terminal(rul, monkeypatch):
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    header, *rows = rul("predict model service.csv").out.splitlines()
+    assert (header.split(), len(rows)) == (COLUMNS, 5)
+
+
+def test_predict_matches_columns_by_name(rul):
+    pd.read_csv("service.csv").iloc[:, ::-1].assign(extra=1).to_csv("other.csv", index=False)
+    ours, theirs = (
+        pd.read_csv(io.StringIO(rul(f"predict model {name}").out))
+        for name in ("other.csv", "service.csv")
+    )
+    pd.testing.assert_frame_equal(ours, theirs)
+
+
+def test_evaluate_scores_what_predict_writes(rul):
+    table = pd.read_csv(io.StringIO(rul("predict model service.csv").out))
+    scores = json.loads(rul("evaluate model service.csv --truth truth.txt --json").out)
+    assert (scores["rows"], scores["level"]) == (5, 0.9)
+    assert scores["rmse"] == pytest.approx(np.sqrt(np.mean((table.rul_mean - 20) ** 2)))
+    assert scores["mpiw"] == pytest.approx(np.mean(table.rul_upper - table.rul_lower))
+
+
+def test_evaluate_scores_every_row_of_whole_lives(rul):
+    lines = dict(line.split() for line in rul("evaluate model whole.parquet").out.splitlines())
+    assert int(lines["rows"]) == len(pd.read_parquet("whole.parquet"))
+
+
+def test_models_lists_names_and_settings(rul):
+    assert rul("models").out.startswith("esn")
+    assert "search.population" in rul("models esn").out
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit nowhere.csv --out m", "nowhere.csv"),
+        ("fit history.csv --out m --model ens", "esn"),
+        ("fit history.csv --out m --set members", "KEY=VALUE"),
+        ("fit history.csv --out m --set seed=1", "--seed"),
+        ("fit history.csv --out m --set ensemble.member=3", "ensemble.members"),
+        ("fit history.csv --out m --rul-cap -5", "rul_cap"),
+        ("fit history.csv --out .", "Choose a new folder"),
+        ("fit history.csv --out m --signal sensor_1 --threshold 1e9", "the fleet has 0"),
+        ("predict history.csv service.csv", "not a saved model"),
+        ("predict model service.csv --level 90", "between 0 and 1"),
+        ("predict model service.csv --horizon -1", "zero or more"),
+        ("predict model service.csv --out service.csv", "is an input"),
+        ("predict model service.csv --out table.xls", ".parquet"),
+        ("evaluate model history.csv --truth truth.txt", "5 values, but the fleet has 30"),
+        ("simulate fleet --units 0 --out x.csv", "at least 1"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(rul, line, message):
+    output = rul(line, code=2)
+    [error] = [line for line in output.err.splitlines() if line.startswith("error: ")]
+    assert message in error
+    assert not output.out
+
+
+def test_help_imports_nothing_slow():
+    program = "import sys, flows.cli; flows.cli.build_parser(); sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_the_turbofan_benchmark_from_its_own_files(rul, data_dir):
+    files = shlex.quote(str(data_dir / "cmapss"))
+    rul(f"fit {files}/train_FD001.txt --out fd001 --rul-cap 125 {QUICK}")
+    line = f"evaluate fd001 {files}/test_FD001.txt --truth {files}/RUL_FD001.txt --json"
+    scores = json.loads(rul(line).out)
+    assert scores["units"] == 100
+    assert scores["rmse"] < 20  # a constant gets 40
+    assert scores["picp"] > 0.8

@@ -1,0 +1,55 @@
+"""dvc.yaml and the params files say what the code does."""
+
+import pytest
+import yaml
+
+from rulcore import InputError
+from rulcore.models.esn.settings import EsnSettings
+from rulcore.settings import flatten
+from tasks.params import Params, load_params, read_yaml
+from tests.imports import ROOT, has_code, source_files
+
+STAGES = {
+    name: entry.get("do", entry)
+    for name, entry in yaml.safe_load((ROOT / "dvc.yaml").read_text())["stages"].items()
+}
+PARAMS = flatten(read_yaml(ROOT / "params.yaml"))
+
+
+@pytest.mark.parametrize("name", [name for name in STAGES if "always_changed" not in STAGES[name]])
+def test_a_stage_depends_on_exactly_the_code_that_it_imports(name):
+    paths = [ROOT / path for path in STAGES[name]["deps"] if not path.startswith("data/")]
+    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
+    listed = {file.relative_to(ROOT).as_posix() for file in files if has_code(file)}
+    assert listed == source_files("tasks." + STAGES[name]["cmd"].split()[4])
+
+
+def test_every_param_is_tracked_by_a_stage():
+    tracked = tuple(f"{key}." for stage in STAGES.values() for key in stage.get("params", []))
+    untracked = {key for key in PARAMS if not f"{key}.".startswith(tracked)}
+    assert untracked == {"size", "datasets.download"}  # a label, and the list of stages itself
+
+
+def test_the_quick_size_is_the_models_default():
+    quick = load_params(ROOT / "params.yaml").esn.model_dump(exclude={"units", "level"})
+    assert quick == EsnSettings().model_dump(exclude={"tune_share"})
+
+
+def test_the_full_size_is_the_papers():
+    esn = Params.parse(PARAMS | flatten(read_yaml(ROOT / "params.full.yaml")), "full").esn
+    assert (esn.search.population, esn.search.generations, esn.ensemble.members) == (200, 50, 50)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"esn.search.generation": 3}, "Did you mean 'esn.search.generations'"),
+        ({"datasets.download": []}, "add cmapss to download, or remove FD002"),
+        ({"datasets.esn.FD005": "cmapss"}, "no data set 'FD005'"),
+        ({"datasets.esn.PHM08": "cmapss"}, "PHM08: phm08"),
+        ({"esn.variance.method": "ann"}, "remove method"),
+    ],
+)
+def test_a_mistake_in_params_is_explained(change, message):
+    with pytest.raises(InputError, match=message):
+        Params.parse(PARAMS | change, "params.yaml")
