@@ -6,7 +6,7 @@ from argparse import Namespace
 from pathlib import Path
 from threading import Thread
 
-from flows.processes import HOST, free_port, interrupt_on_sigterm, local_server
+from flows.processes import HOST, fetch, free_port, interrupt_on_sigterm, local_server
 from flows.workspace import find_workspace
 from rulcore.errors import InputError
 from tasks import layout
@@ -38,9 +38,21 @@ def run(options: Namespace) -> None:
     interrupt_on_sigterm()
     logger.info("Starting MLflow. Press Ctrl-C to stop.")
     with local_server(command, f"{address}/health", log, environment) as server:
-        print(f"MLflow UI: {address}", flush=True)
+        page = _runs_page(address)
+        print(f"MLflow UI: {page}", flush=True)
         if not options.no_browser:
             # Some browsers return only when they are closed.
-            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+            Thread(target=webbrowser.open, args=[page], daemon=True).start()
         server.wait()
     raise InputError(f"The MLflow server stopped. See {log}.")
+
+
+def _runs_page(address: str) -> str:
+    """The table of runs of the newest experiment. MLflow's front page leads to tracing instead."""
+    query = "max_results=1&order_by=creation_time+DESC"
+    response = fetch(f"{address}/api/2.0/mlflow/experiments/search?{query}")
+    experiments = response.json().get("experiments") if response else None
+    if not experiments:
+        return address
+    newest = experiments[0]["experiment_id"]
+    return f"{address}/#/experiments/{newest}/runs?workflowType=machine_learning"

@@ -25,8 +25,9 @@ def fake_browser(toy):
 def test_the_ui_serves_the_workspace_store_until_stopped(published):
     port = free_port()
     address = f"http://{HOST}:{port}"
+    runs_page = f"{address}/#/experiments/0/runs?workflowType=machine_learning"
     with published.start("ui", "--port", port, BROWSER=fake_browser(published)) as process:
-        assert process.stdout.readline() == f"MLflow UI: {address}\n"
+        assert process.stdout.readline() == f"MLflow UI: {runs_page}\n"
         assert "<html" in requests.get(address, timeout=30).text
         url = f"{address}/api/2.0/mlflow/experiments/search?max_results=1"
         assert requests.get(url, timeout=60).json()["experiments"]
@@ -35,7 +36,7 @@ def test_the_ui_serves_the_workspace_store_until_stopped(published):
         process.terminate()
         process.wait(60)
 
-    assert (published / "opened").read_text() == address
+    assert (published / "opened").read_text() == runs_page
     assert (published / ".rul/mlflow/mlflow.db").stat().st_size > 0
     assert all_ended(children)
 
