@@ -89,6 +89,7 @@ stages:
         - rulcore/io/store.py
         - rulcore/io/tables.py
         - rulcore/metrics.py
+        - rulcore/models/esn/elbow.py
         - rulcore/models/esn/inputs.py
         - rulcore/models/esn/kernels.py
         - rulcore/models/esn/network.py

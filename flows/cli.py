@@ -130,6 +130,7 @@ def _add_files(parser: argparse.ArgumentParser) -> None:
 def _add_model_and_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model_dir", type=Path, metavar="MODEL_DIR", help="what `rul fit` wrote")
     _add_files(parser)
+    _add_row_options(parser)
     parser.add_argument(
         "--level", type=float, default=0.9, help="the probability in the interval (%(default)s)"
     )
@@ -144,8 +145,7 @@ def _add_fleet_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "fleet options", "Columns are found by name, and a unit's last row is its failure, unless:"
     )
-    group.add_argument("--unit", metavar="COL", help="the column that names the unit")
-    group.add_argument("--time", metavar="COL", help="the column of the unit's age")
+    _add_row_options(group)
     group.add_argument("--signal", action="append", metavar="COL", help="a signal; repeat for more")
     group.add_argument(
         "--condition", action="append", metavar="COL", help="an operating condition; repeatable"
@@ -154,6 +154,11 @@ def _add_fleet_options(parser: argparse.ArgumentParser) -> None:
         "--threshold", type=float, metavar="X", help="a unit fails when the first signal reaches X"
     )
     _add_outcome_options(group)
+
+
+def _add_row_options(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--unit", metavar="COL", help="the column that names the unit")
+    parser.add_argument("--time", metavar="COL", help="the column of the unit's age")
 
 
 def _add_outcome_options(parser: argparse._ActionsContainer) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 from rulcore import metrics
 from rulcore.arrays import FloatArray
 from rulcore.errors import InputError
-from rulcore.fleet import Fleet
+from rulcore.fleet import Fleet, require_fleet
 from rulcore.forecast import Forecast
 from rulcore.randomness import stream
 
@@ -24,7 +24,7 @@ def evaluate(
 
     A model with a cap is scored against labels with the same cap.
     """
-    if not fleet.failed.any():
+    if not require_fleet(fleet).failed.any():
         raise InputError(
             "No unit has a known failure time, so there is nothing to score. "
             "Give the true remaining life with --truth FILE or --rul COLUMN."
@@ -44,8 +44,6 @@ def score_forecast(forecast: Forecast, truth: FloatArray, level: float) -> dict[
 def score_points(forecast: Forecast, predicted: FloatArray, truth: FloatArray) -> dict[str, float]:
     """The metrics of `predicted`, a point summary of `forecast`."""
     return {
-        "units": len(set(forecast.unit)),
-        "rows": len(forecast),
         "rmse": metrics.rmse(truth, predicted),
         "mae": metrics.mae(truth, predicted),
         "median_ae": metrics.median_absolute_error(truth, predicted),
@@ -57,6 +55,8 @@ def score_points(forecast: Forecast, predicted: FloatArray, truth: FloatArray) -
         "prognostic_horizon": metrics.prognostic_horizon(
             truth, predicted, forecast.time, forecast.unit
         ),
+        "units": len(set(forecast.unit)),
+        "rows": len(forecast),
     }
 
 

@@ -82,6 +82,10 @@ class Fleet:
         return read_only(np.array(self.units, dtype=object)[self.unit_index])
 
     @property
+    def first_rows(self) -> IntArray:
+        return np.cumsum(self.lengths) - self.lengths
+
+    @property
     def last_rows(self) -> IntArray:
         return np.cumsum(self.lengths) - 1
 
@@ -94,6 +98,11 @@ class Fleet:
         """The true remaining life at each row; NaN for a censored unit."""
         return np.maximum(self.failure_time[self.unit_index] - self.time, 0.0)
 
+    @property
+    def steps(self) -> FloatArray:
+        """The times between consecutive readings of the same unit."""
+        return np.diff(self.time)[np.diff(self.unit_index) == 0]
+
     def spans(self) -> Iterator[slice]:
         """The rows of each unit in turn."""
         return (slice(start, stop) for start, stop in pairwise([0, *np.cumsum(self.lengths)]))
@@ -103,7 +112,8 @@ class Fleet:
 
     def select(self, units: Iterable[str]) -> "Fleet":
         """The fleet of the named units, in this fleet's order."""
-        chosen = _positions([str(unit) for unit in units], self.units, "unit")
+        names = [units] if isinstance(units, str) else [str(unit) for unit in units]
+        chosen = _positions(names, self.units, "unit")
         return self.where(np.isin(self.unit_index, chosen))
 
     def where(self, keep: BoolArray) -> "Fleet":
@@ -149,6 +159,12 @@ class Fleet:
                 "rul": self.rul,
             }
         )
+
+
+def require_fleet(fleet: object) -> Fleet:
+    if not isinstance(fleet, Fleet):
+        raise InputError(f"Expected a Fleet, not {type(fleet).__name__}. Use rulcore.read_fleet.")
+    return fleet
 
 
 def _positions(wanted: Sequence[str], names: Sequence[str], kind: str) -> list[int]:

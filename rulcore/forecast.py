@@ -43,6 +43,7 @@ class Forecast:
     knots: FloatArray  # (rows, levels)
     note: TextArray  # (rows,) empty where there is nothing to say
     horizon: float = np.inf
+    cap: float = np.inf  # if finite, the distributions are those of min(remaining life, cap)
     variance_parts: Mapping[str, FloatArray] = field(default_factory=dict)
     path: DegradationPath | None = None
 
@@ -58,7 +59,8 @@ class Forecast:
     def __repr__(self) -> str:
         return f"Forecast({len(self)} rows of {len(set(self.unit))} units)"
 
-    def __getitem__(self, rows: IntArray | BoolArray | slice) -> "Forecast":
+    def __getitem__(self, rows: int | IntArray | BoolArray | slice) -> "Forecast":
+        rows = np.atleast_1d(np.arange(len(self))[rows])
         path = self.path
         return replace(
             self,
@@ -113,14 +115,19 @@ class Forecast:
         """The probability of failing within this much more time."""
         if not within >= 0:
             raise InputError(f"The horizon must be zero or more, not {within}.")
+        if within >= self.cap:
+            raise InputError(
+                f"This model caps the remaining life at {self.cap:g}, so it cannot tell what fails "
+                f"within {within:g}. Choose a shorter horizon, or fit without --rul-cap."
+            )
         return self.cdf(within)
 
     def capped(self, cap: float) -> "Forecast":
         """The forecast of min(remaining life, `cap`)."""
         knots = np.minimum(self.knots, cap)
         if cap > self.horizon:  # how the open tail splits around the cap is unknown
-            return replace(self, knots=np.where(np.isinf(self.knots), np.inf, knots))
-        return replace(self, knots=knots, horizon=np.inf)
+            return replace(self, knots=np.where(np.isinf(self.knots), np.inf, knots), cap=cap)
+        return replace(self, knots=knots, horizon=np.inf, cap=cap)
 
     def noted(self, rows: BoolArray, note: str) -> "Forecast":
         """The forecast with `note` added to the marked rows."""
@@ -146,5 +153,7 @@ class Forecast:
 
 
 def _require_fraction(name: str, value: float) -> None:
-    if not 0 < value < 1:
-        raise InputError(f"The {name} must lie between 0 and 1, such as 0.9; it is {value}.")
+    if np.ndim(value) or not 0 < value < 1:
+        raise InputError(
+            f"The {name} must be one number between 0 and 1, such as 0.9, not {value}."
+        )

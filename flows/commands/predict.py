@@ -15,7 +15,9 @@ def run(options: Namespace) -> None:
     if options.out:
         require_table_target(options.out, inputs=options.files)
     model = rulcore.load(options.model_dir)
-    fleet = rulcore.read_fleet(options.files, like=model.columns)
+    fleet = rulcore.read_fleet(
+        options.files, like=model.columns, unit=options.unit, time=options.time, in_service=True
+    )
     forecast = model.predict(fleet, last_only=not options.every_row)
     table = forecast.to_frame(options.level, options.horizon)
     if options.out:

@@ -1,7 +1,6 @@
 """Causal filters of one unit's readings: row t of the output uses rows up to t only."""
 
 import numpy as np
-from scipy.signal import lfilter
 
 from rulcore.arrays import FloatArray
 
@@ -16,9 +15,12 @@ def hold_last(values: FloatArray, initial: float | FloatArray) -> FloatArray:
 def exponential_average(values: FloatArray, span: float) -> FloatArray:
     """The mean of the rows so far, with weights that fall by (span - 1) / (span + 1) a row."""
     decay = (span - 1) / (span + 1)
-    weighted_sums = lfilter([1.0], [1.0, -decay], values, axis=0)
-    weights = lfilter([1.0], [1.0, -decay], np.ones(len(values)))
-    return (weighted_sums.T / weights).T
+    sums = np.column_stack([values, np.ones(len(values))])
+    lag = 1
+    while lag < len(values):  # each pass doubles the rows that a sum covers
+        sums[lag:] += decay**lag * sums[:-lag]
+        lag *= 2
+    return (sums[:, :-1] / sums[:, -1:]).reshape(values.shape)
 
 
 def trailing_windows(values: FloatArray, width: int) -> FloatArray:

@@ -6,12 +6,13 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from rulcore.arrays import TINY, BoolArray, FloatArray, spread
+from rulcore.arrays import TINY, BoolArray, FloatArray, IntArray, spread
 from rulcore.randomness import stream
 
 MOST_REGIMES = 24
 LEAST_SILHOUETTE = 0.8  # evenly spread conditions reach about 0.65
 FEWEST_ROWS_PER_TERM = 10
+FEWEST_UNITS = 3
 SAMPLE_SIZE = 2000
 HIGHEST_DEGREE = 3
 LEAST_GAIN = 0.02  # the share of variance that a higher degree must remove
@@ -32,15 +33,17 @@ class Regime:
     @classmethod
     def fit(cls, conditions: FloatArray, signals: FloatArray) -> "Regime":
         """The lowest degree that no higher one clearly improves on."""
+        settings = len(np.unique(conditions, axis=0))  # few, if each unit keeps its own
         best = cls._of_degree(0, conditions, signals)
         for degree in range(1, HIGHEST_DEGREE + 1):
             terms = _monomials(conditions[:1], degree).shape[1]
-            varying = best.scale > 0
-            if len(signals) < FEWEST_ROWS_PER_TERM * terms or not varying.any():
+            if len(signals) < FEWEST_ROWS_PER_TERM * terms or settings < 2 * terms:
+                break
+            if not (varying := best.scale > 0).any():
                 break
             candidate = cls._of_degree(degree, conditions, signals)
             gain = 1 - np.mean((candidate.scale[varying] / best.scale[varying]) ** 2)
-            if gain > LEAST_GAIN + 2 * (terms - len(best.coefficients)) / len(signals):
+            if gain > LEAST_GAIN + 2 * (terms - len(best.coefficients)) / settings:
                 best = candidate
         return best
 
@@ -78,13 +81,13 @@ class RegimeNormaliser:
     regimes: tuple[Regime, ...]
 
     @classmethod
-    def fit(cls, conditions: FloatArray, signals: FloatArray) -> "RegimeNormaliser":
-        """`conditions` (rows, conditions) needs at least one row with no missing value."""
+    def fit(cls, conditions: FloatArray, signals: FloatArray, unit: IntArray) -> "RegimeNormaliser":
+        """All three have a row for each reading. At least one row needs all its conditions."""
         known = ~np.isnan(conditions).any(axis=1)
         conditions, signals = conditions[known], signals[known]
         mean, scale = conditions.mean(axis=0), spread(conditions)
         standard = (conditions - mean) / scale
-        labels = cdist(standard, discover_centres(standard)).argmin(axis=1)
+        labels = cdist(standard, discover_centres(standard, unit[known])).argmin(axis=1)
         members = [labels == label for label in np.unique(labels)]
         return cls(mean, scale, tuple(Regime.fit(standard[m], signals[m]) for m in members))
 
@@ -118,20 +121,25 @@ class RegimeNormaliser:
         return [(r, m, standard[m]) for r, m in zip(self.regimes, members, strict=True)]
 
 
-def discover_centres(conditions: FloatArray) -> FloatArray:
-    """The centres of the clustering with the best silhouette; one centre if none is clear."""
+def discover_centres(conditions: FloatArray, unit: IntArray) -> FloatArray:
+    """The centres of the clustering with the best silhouette; one centre if none is clear.
+
+    A cluster of one unit's rows is that unit and not a regime, so most must hold several units.
+    """
     # Only fitting needs these, and scikit-learn takes a second to import.
     from scipy.cluster.hierarchy import fcluster, linkage
     from sklearn.metrics import silhouette_score
 
-    sample = stream(0, "regimes").permutation(conditions)[:SAMPLE_SIZE]
+    rows = stream(0, "regimes").permutation(len(conditions))[:SAMPLE_SIZE]
+    sample, unit = conditions[rows], unit[rows]
     best_labels, best_silhouette = np.ones(len(sample), dtype=int), LEAST_SILHOUETTE
     distances = cdist(sample, sample)
     if distances.any():
         tree = linkage(sample, "ward")
         for count in range(2, min(MOST_REGIMES, len(sample) // FEWEST_ROWS_PER_TERM) + 1):
             labels = fcluster(tree, count, "maxclust")
-            if labels.max() < 2:
+            units_in_each = [len(set(unit[labels == label])) for label in np.unique(labels)]
+            if labels.max() < 2 or np.median(units_in_each) < min(FEWEST_UNITS, len(set(unit))):
                 continue
             silhouette = silhouette_score(distances, labels, metric="precomputed")
             if silhouette > best_silhouette + 1e-9:

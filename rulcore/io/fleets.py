@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
+CALENDAR_RATIO = 10  # of the earliest time to the longest record
 SUMMARY_ROW = r"(?i)(grand |sub)?totals?:?|sum|average|mean"
 
 
@@ -35,18 +36,27 @@ def read_fleet(
     failed: str | None = None,
     rul: str | None = None,
     like: Columns | None = None,
+    in_service: bool = False,
 ) -> Fleet:
     """Read CSV, Parquet or C-MAPSS files, or a DataFrame. Columns not named are found by name.
 
     A unit fails at its last row, unless `rul` names a column of true remaining life, `threshold`
     gives the level of the first signal at failure, or `failed` names a column of marks.
-    `like=model.columns` reads the columns that a model was fitted on.
+    `like=model.columns` reads the columns that a model was fitted on. With `in_service`, every
+    unit is taken as still running.
     """
     tables = _tables(source)
     given = Roles(unit, time, _listed(signals), _listed(conditions), failed, rul)
     if like is not None:
         given = _remembered(given, like, tables[0])
-    roles = complete_roles(tables[0], given)
+    if in_service:
+        given = replace(given, failed=None, rul=None)
+    roles = complete_roles(tables[0], given, find_outcomes=not in_service)
+    if like is not None and time is None and roles.time != like.time:
+        log.warning(
+            "%s: taking %r for the model's %r. It must be in the same unit of time.",
+            *(tables[0].source, roles.time, like.time),
+        )
     rows = _merge(tables, roles)
     fleet = _assemble(rows, roles)
 
@@ -60,7 +70,11 @@ def read_fleet(
         limit = outcomes.orient_threshold(fleet, threshold)
     columns = replace(fleet.columns, threshold=limit, failed=given.failed, rul=given.rul)
     fleet = replace(fleet, columns=columns)
-    fleet = _with_failures(fleet, rows, roles, given, tables[0].source)
+    if in_service:
+        fleet = replace(fleet, failure_time=np.full(len(fleet.units), np.nan))
+    else:
+        fleet = _with_failures(fleet, rows, roles, given, tables[0].source)
+        _warn_of_calendar_times(fleet, tables[0].source)
     if missing := np.isnan(fleet.signals).sum() + np.isnan(fleet.conditions).sum():
         log.warning("%s: %d readings are missing.", tables[0].source, missing)
     return fleet
@@ -77,7 +91,7 @@ def _tables(source: Source | Sequence[Source]) -> list[Table]:
 
 
 def _listed(names: Sequence[str] | None) -> Sequence[str] | None:
-    return [names] if isinstance(names, str) else names
+    return None if names is None else [names] if isinstance(names, str) else list(names)
 
 
 def _remembered(given: Roles, like: Columns, table: Table) -> Roles:
@@ -185,19 +199,38 @@ def _with_failures(
 ) -> Fleet:
     """What the user asked for comes before what a column's name suggests."""
     threshold = fleet.columns.threshold
+    evidence = {}
+    if threshold:
+        side = "rises" if threshold.rising else "falls"
+        crossing = f"when {threshold.signal!r} {side} to {threshold.level:g}"
+        evidence[crossing] = outcomes.failures_by_threshold(fleet, threshold)
+    if roles.failed:
+        marks = rows[roles.failed].to_numpy()
+        evidence[f"as marked in {roles.failed!r}"] = outcomes.failures_by_flag(fleet, marks)
+    failures = np.fmin.reduce(list(evidence.values())) if evidence else fleet.failure_time
+
     if roles.rul and (given.rul or not (threshold or given.failed)):
         try:
-            failures = outcomes.failures_by_rul(fleet, rows[roles.rul].to_numpy())
+            labelled = outcomes.failures_by_rul(fleet, rows[roles.rul].to_numpy())
         except InputError as error:
             problem = f"{source}: column {roles.rul!r} is not the remaining life: {error}."
             if given.rul:
                 raise InputError(f"{problem} Check --rul and --time.") from None
             log.warning("%s It is left out.", problem)
         else:
-            return replace(fleet, failure_time=failures)
-    evidence = []
-    if threshold:
-        evidence.append(outcomes.failures_by_threshold(fleet, threshold))
-    if roles.failed:
-        evidence.append(outcomes.failures_by_flag(fleet, rows[roles.failed].to_numpy()))
-    return replace(fleet, failure_time=np.fmin.reduce(evidence)) if evidence else fleet
+            # Labels are often counted back from the last row, even of a unit that still runs.
+            still_running = np.isnan(failures) & (labelled <= fleet.time[fleet.last_rows])
+            failures = np.where(still_running, np.nan, labelled)
+            evidence[f"as {roles.rul!r} counts down"] = labelled
+    how = ", or ".join(evidence) or "at their last row"
+    log.info("%s: units fail %s", source, how)
+    return replace(fleet, failure_time=failures)
+
+
+def _warn_of_calendar_times(fleet: Fleet, source: str) -> None:
+    first, last = fleet.time[fleet.first_rows], fleet.time[fleet.last_rows]
+    if first.min() > CALENDAR_RATIO * np.max(last - first) > 0:
+        log.warning(
+            "%s: column %r starts at %g, far from zero. It must be each unit's age, not a date.",
+            *(source, fleet.columns.time, first.min()),
+        )

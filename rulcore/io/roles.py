@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from rulcore.arrays import FloatArray
 from rulcore.errors import InputError, abridge
@@ -21,14 +20,17 @@ _CLOCK = "time|cycles?|age|hours?|days?|minutes?|seconds?|steps?"
 UNIT_NAME = rf"({_THING})( ?(id|no|nr|num|number|name))?|id"
 TIME_NAME = rf"t|((operating|running|elapsed|flight) )?({_CLOCK})( (in )?({_CLOCK}|[shd]|min|no))?"
 CONDITION_NAME = r"((op|operational|operating) ?)?(setting|condition|regime)s?( ?\d+)?|op ?\d+"
-RUL_NAME = r"(.* )?(rul|ttf|remaining( useful)? life|time to failure)( .*)?"
+RUL_NAME = (
+    rf"(.* )?(rul|ttf|remaining( useful)? life|remaining ({_CLOCK})"
+    rf"|(life|{_CLOCK}) (left|remaining|to failure))( .*)?"
+)
 CENSORED_NAME = r"(is )?censored"
-FAILED_NAME = rf"((is|has) )?(failed|failure|event)|{CENSORED_NAME}"
-OTHER_ANSWER_NAME = rf"{FAILED_NAME}|label ?\d*|life(time)?|(failure|max) ({_CLOCK})"
+FAILED_NAME = rf"((is|has) )?(failed|failure)|{CENSORED_NAME}"
+OTHER_ANSWER_NAME = rf"{FAILED_NAME}|event|label ?\d*|life(time)?|(failure|max) ({_CLOCK})"
 ROW_NUMBER_NAME = r"unnamed \d+|index"
 
 YES = ("1", "true", "t", "yes", "y", "failed", "failure")
-NO = ("", "0", "false", "f", "no", "n", "running")
+NO = ("", "0", "false", "f", "no", "n", "running", "suspended", "censored")
 
 
 @dataclass(frozen=True)
@@ -47,13 +49,14 @@ class Roles:
         return [*filter(None, single), *(self.signals or ()), *(self.conditions or ())]
 
 
-def complete_roles(table: Table, given: Roles) -> Roles:
+def complete_roles(table: Table, given: Roles, find_outcomes: bool) -> Roles:
     """Fill in the roles that were not given, from the table's column names."""
     if repeated := [name for name, count in Counter(given.taken()).items() if count > 1]:
         raise InputError(f"Column {repeated[0]!r} is given two roles. Name it only once.")
     free = [name for name in table.names if name not in given.taken()]
-    marks = [name for name in _named(free, FAILED_NAME) if _words(table, name).isin(YES + NO).all()]
-    labels = [name for name in _named(free, RUL_NAME) if table.holds_numbers(name)]
+    outcomes = free if find_outcomes else []
+    marks = _named(outcomes, FAILED_NAME)
+    labels = [name for name in _named(outcomes, RUL_NAME) if table.holds_numbers(name)]
     roles = replace(
         given,
         unit=given.unit or _only(table, _named(free, UNIT_NAME), "--unit"),
@@ -72,13 +75,9 @@ def complete_roles(table: Table, given: Roles) -> Roles:
 
 def read_flags(table: Table, name: str) -> FloatArray:
     """One where a row is marked as failed, zero elsewhere. In `censored`, it is the reverse."""
-    words = _words(table, name)
+    words = table.text(name).str.lower().str.removesuffix(".0")
     table.refuse(~words.isin(YES + NO).to_numpy(), name, "is not a failure mark. Use 1 and 0")
     return np.where(words.isin(NO if _named([name], CENSORED_NAME) else YES), 1.0, 0.0)
-
-
-def _words(table: Table, name: str) -> "pd.Series[str]":
-    return table.text(name).str.lower().str.removesuffix(".0")
 
 
 def _signals(table: Table, roles: Roles) -> list[str]:
@@ -99,11 +98,11 @@ def _signals(table: Table, roles: Roles) -> list[str]:
 
 
 def _named(names: Sequence[str], pattern: str) -> list[str]:
-    return [
-        name
-        for name in names
-        if re.fullmatch(pattern, " ".join(re.findall(r"[^\W_]+", name.lower())))
-    ]
+    def words(name: str) -> str:
+        camel_case_split = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+        return " ".join(re.findall(r"[^\W_]+", camel_case_split.lower()))
+
+    return [name for name in names if re.fullmatch(pattern, words(name))]
 
 
 def _only(table: Table, candidates: list[str], option: str) -> str | None:

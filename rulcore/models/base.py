@@ -13,7 +13,7 @@ from rulcore import __version__
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.columns import Columns
 from rulcore.errors import InputError
-from rulcore.fleet import Fleet
+from rulcore.fleet import Fleet, require_fleet
 from rulcore.forecast import Forecast
 from rulcore.io import store
 from rulcore.lifetime import LifeDistribution
@@ -50,7 +50,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
     settings_type: type[SettingsT]
     state_type: type[StateT]
 
-    def __init__(self, *, seed: int = 0, rul_cap: float | None = None, **settings: Any) -> None:
+    def __init__(self, /, *, seed: int = 0, rul_cap: float | None = None, **settings: Any) -> None:
         source = f"Model {self.name}"
         common = CommonSettings.parse({"seed": seed, "rul_cap": rul_cap}, source)
         self.seed, self.rul_cap = common.seed, common.rul_cap
@@ -84,7 +84,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
     def predict(self, fleet: Fleet, *, last_only: bool = False) -> Forecast:
         """One distribution for each row of `fleet`, or for each unit's last row."""
         experience, _ = self._require_fitted()
-        fleet = _require_fleet(fleet).with_columns(experience.columns)
+        fleet = require_fleet(fleet).with_columns(experience.columns)
         rows = fleet.last_rows if last_only else np.arange(len(fleet))
         forecast = self._forecast(fleet, rows)
         too_old = forecast.time > experience.oldest_age
@@ -126,7 +126,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
         return model
 
     def _fit_with(self, learn: Callable[[Fleet], StateT], fleet: Fleet) -> Self:
-        if reasons := self.needs.unmet(_require_fleet(fleet)):
+        if reasons := self.needs.unmet(require_fleet(fleet)):
             raise InputError(f"Model {self.name} does not apply: {'; '.join(reasons)}.")
         fleet = fleet.until_failure()
         oldest_age = float(max(fleet.time.max(), np.nanmax(fleet.failure_time)))
@@ -148,12 +148,6 @@ class Model(ABC, Generic[SettingsT, StateT]):
         if self._fitted is None:
             raise InputError(f"This {self.name} model is not fitted yet. Call fit(fleet) first.")
         return self._fitted
-
-
-def _require_fleet(fleet: object) -> Fleet:
-    if not isinstance(fleet, Fleet):
-        raise InputError(f"Expected a Fleet, not {type(fleet).__name__}. Use rulcore.read_fleet.")
-    return fleet
 
 
 def _past_threshold(fleet: Fleet) -> BoolArray:

@@ -40,7 +40,7 @@ class Needs:
 
 def has_even_steps(fleet: Fleet) -> bool:
     """Whether nearly all steps have the usual length: a few missed readings do not count."""
-    steps = np.diff(fleet.time)[np.diff(fleet.unit_index) == 0]
+    steps = fleet.steps
     if not steps.size:
         return True
     unusual = np.abs(steps / np.median(steps) - 1) > STEP_TOLERANCE

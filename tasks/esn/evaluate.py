@@ -38,7 +38,7 @@ DOTS_PER_INCH = 110
 def run(params: "Params", source: str, dataset: str) -> None:
     fleet, level = holdout_units(params, source, dataset), params.esn.level
     models = {variant: _load(dataset, variant) for variant in VARIANTS}
-    runs = models["local"].state.input_maker.runs(fleet)  # the same for every variant
+    runs = models["local"].state.input_maker.runs(fleet)  # every variant has the same elbows
     scored = _rows_to_score(fleet, runs)
     truth = fleet.rul[scored]
 

@@ -13,6 +13,7 @@ PAPER_ON_TURBOFANS: Scores = {
     "topsis-local": {"cra": 0.59, "alpha_lambda": 0.42, "individual_error": 843, "ambiguity": 347},
     "static": {"cra": 0.55, "alpha_lambda": 0.41},
     "local": {"cra": 0.66, "alpha_lambda": 0.43, "individual_error": 1234, "ambiguity": 815},
+    "local-plain": {"cra": 0.66, "alpha_lambda": 0.43},
     "ann-mve": {"picp": 0.70, "nmpiw": 1.13},
     "esn-mve": {"picp": 0.67, "nmpiw": 0.89},
 }
@@ -33,7 +34,7 @@ def paper_tables(dataset: str, scores: Scores) -> str:
     paper = PAPER_ON_TURBOFANS if dataset in TURBOFAN_SETS else {}
     local = scores["local"]
     stand_in = " They stand in for the paper's PHM08 engines." if dataset == "FD002" else ""
-    points = ["best", "topsis-local", "static", "local"]
+    points = ["best", "topsis-local", "static", "local", "local-plain"]
     return "\n\n".join(
         [
             f"{local['units']} holdout units of {dataset}, scored from the elbow on: "
@@ -41,7 +42,7 @@ def paper_tables(dataset: str, scores: Scores) -> str:
             "**Accuracy** (the paper's Table 4)",
             _table(scores, paper, points, ["cra", "alpha_lambda", "rmse"]),
             "**Lead of `local`**, unit by unit",
-            _lead_table(scores, points[:-1], ["cra", "alpha_lambda"]),
+            _lead_table(scores, [v for v in points if v != "local"], ["cra", "alpha_lambda"]),
             "**Ambiguity decomposition** (Table 5)",
             _table(scores, paper, DECOMPOSED, ["individual_error", "ambiguity"]),
             f"**Intervals at {100 * local['level']:g} %** (Table 6, at 90 %)",

@@ -1,4 +1,4 @@
-"""The columns of the paper's Tables 4 and 6, each as settings of the `esn` model."""
+"""The columns of the paper's Tables 4 and 6, and one ablation, as settings of the `esn` model."""
 
 from typing import Any
 
@@ -15,6 +15,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "topsis-local": {"ensemble.architectures": "topsis", **_NO_VARIANCE_NETWORK},
     "static": {"ensemble.aggregation": "static", **_NO_VARIANCE_NETWORK},
     "local": _NO_VARIANCE_NETWORK,
+    "local-plain": {"inputs.own_baseline": 0, **_NO_VARIANCE_NETWORK},
     "ann-mve": {"variance.method": "ann"},
     "esn-mve": {"variance.method": "esn"},
 }

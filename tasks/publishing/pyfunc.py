@@ -13,7 +13,7 @@ class RemainingLife(PythonModel):  # type: ignore[misc]
 
     def predict(self, model_input: pd.DataFrame, params: object = None) -> pd.DataFrame:
         """From raw readings, one forecast for each unit at its last reading."""
-        fleet = rulcore.read_fleet(model_input, like=self.model.columns)
+        fleet = rulcore.read_fleet(model_input, like=self.model.columns, in_service=True)
         return self.model.predict(fleet, last_only=True).to_frame()
 
 

@@ -28,8 +28,8 @@ def test_readings_after_failure_can_be_dropped():
 
 def test_units_are_selected_by_name():
     assert FLEET.select(["b"]).signals.tolist() == [[6, 7], [8, 9]]
-    with pytest.raises(InputError, match="no unit 'c'"):
-        FLEET.select(["c"])
+    with pytest.raises(InputError, match="no unit 'ab'"):
+        FLEET.select("ab")
 
 
 def test_columns_are_matched_by_name():

@@ -42,6 +42,9 @@ def test_a_cap_gives_the_distribution_of_the_minimum():
     assert capped.mean == pytest.approx([125 - 10 / np.sqrt(2 * np.pi)], abs=0.01)
     assert capped.interval(0.9)[1] == [125]
     assert capped.cdf(125) == [1]
+    assert capped.prob_failure(within=115) == pytest.approx([stats.norm.cdf(-1)])
+    with pytest.raises(InputError, match="shorter horizon"):
+        capped.prob_failure(within=125)
 
 
 def test_probability_beyond_the_horizon_is_kept():
@@ -63,7 +66,7 @@ def test_rows_carry_their_parts_and_notes():
         path=DegradationPath(steps, steps, steps),
     )
     noted = forecast.noted(np.array([False, True, True]), "a").noted(np.array([1, 0, 1]) > 0, "b")
-    last = noted[2:]
+    last = noted[2]
     assert list(noted.note) == ["b", "a", "a; b"]
     assert (last.variance_parts["model"], last.path.mean.tolist()) == ([3], [[4, 5]])
     assert list(forecast.note) == ["", "", ""]

@@ -3,23 +3,23 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.stats import rankdata
+import pandas as pd
 
-from rulcore.arrays import TINY, BoolArray, FloatArray, IntArray, spread
+from rulcore.arrays import BoolArray, FloatArray, IntArray, spread
 from rulcore.errors import InputError
+from rulcore.features.bounds import Bounds
 from rulcore.features.filters import exponential_average, hold_last
-from rulcore.features.onset import ZTest
 from rulcore.features.ranking import suitability
 from rulcore.features.regimes import RegimeNormaliser
 from rulcore.fleet import Fleet
+from rulcore.models.esn.elbow import Elbow
 from rulcore.models.esn.settings import InputSettings
 from rulcore.models.needs import has_even_steps
 
 LEAST_RELATIVE_SUITABILITY = 0.5
-# The settings are counts of readings; in short lives they shrink to these shares of a life.
-BASELINE_SHARE = 0.2
-SMOOTHING_SHARE = 0.1
-LEAST_SHARE_WITH_ONSET = 0.8
+SMOOTHING_SHARE = 0.1  # in short lives the filter shrinks, until it spans this much of one
+PACE_TOLERANCE = 1.5
+LATE_SHARE = 0.2  # of a typical life
 
 
 @dataclass(frozen=True)
@@ -27,10 +27,13 @@ class InputMaker:
     normaliser: RegimeNormaliser
     chosen: IntArray  # positions of the signals, best first
     direction: FloatArray  # +1 for a signal that rises with damage, -1 for one that falls
+    bounds: Bounds
     starting_level: FloatArray  # stands in for readings missing at the start
     smoothing: float
-    usual_step: float | None  # set if steps are uneven: their length is then an input too
-    z_test: ZTest | None
+    usual_step: float
+    step_is_input: bool  # if steps are uneven
+    late_start: float
+    elbow: Elbow | None
     own_baseline: float  # the share of a unit's healthy level that is taken off its signals
     mean: FloatArray
     scale: FloatArray
@@ -40,37 +43,37 @@ class InputMaker:
         """Learn from units that failed."""
         if np.isnan(fleet.conditions).any(axis=1).all():
             raise InputError("No row has all its operating conditions. Choose fewer (--condition).")
-        normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals)
+        normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index)
         if not normaliser.varying.any():
             raise InputError("Every signal is constant, so none can show degradation.")
         scores = normaliser.transform(fleet.conditions, fleet.signals)
         level = np.median([_first_known(scores[span]) for span in fleet.spans()], axis=0)
         lives = [hold_last(scores[span], level) for span in fleet.spans()]
-
-        readings = float(np.median(fleet.lengths))
-        smoothing = float(np.clip(SMOOTHING_SHARE * readings, 1, settings.smoothing))
+        smoothing = float(
+            np.clip(SMOOTHING_SHARE * np.median(fleet.lengths), 1, settings.smoothing)
+        )
         smoothed = [exponential_average(life, smoothing) for life in lives]
-        merit = np.where(normaliser.varying, suitability(smoothed), -1)
-        chosen = np.argsort(-merit.round(9), kind="stable")[: settings.signals]
-        chosen = chosen[merit[chosen] >= LEAST_RELATIVE_SUITABILITY * merit.max()]
-        change = np.mean([life[-1, chosen] - life[0, chosen] for life in smoothed], axis=0)
+        chosen, direction = _choose_signals(smoothed, normaliser.varying, settings.signals)
+        late_margin = LATE_SHARE * np.median(fleet.failure_time)
 
-        steps = np.diff(fleet.time)[np.diff(fleet.unit_index) == 0]
         maker = cls(
             normaliser=normaliser,
             chosen=chosen,
-            direction=np.where(change < 0, -1.0, 1.0),
+            direction=direction,
+            bounds=Bounds.fit(np.vstack(lives)[:, chosen]),
             starting_level=level[chosen],
             smoothing=smoothing,
-            usual_step=None if has_even_steps(fleet) else float(np.median(steps)),
-            z_test=_z_test(settings, readings),
+            usual_step=float(np.median(fleet.steps)) if fleet.steps.size else 1.0,
+            step_is_input=not has_even_steps(fleet),
+            late_start=float(fleet.time[fleet.first_rows].max() + late_margin),
+            elbow=None,
             own_baseline=0.0,
             mean=np.zeros(1),
             scale=np.ones(1),
         )
-        if np.mean([len(run) > 1 for run in maker.runs(fleet)]) < LEAST_SHARE_WITH_ONSET:
-            maker = replace(maker, z_test=None)  # this fleet shows no elbow
-        elif maker.z_test:
+        times = [fleet.time[span] for span in fleet.spans()]
+        maker = replace(maker, elbow=Elbow.fit(maker._damage(fleet), times, settings))
+        if maker.elbow:
             share = settings.own_baseline
             share = maker._most_telling_share(fleet) if share is None else share
             maker = replace(maker, own_baseline=share)
@@ -79,18 +82,46 @@ class InputMaker:
 
     def runs(self, fleet: Fleet) -> list[FloatArray]:
         """Each unit's inputs from its elbow to its last reading; no rows before the elbow."""
-        scores = self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.chosen]
-        return [self._run(scores[span], fleet.time[span]) for span in fleet.spans()]
+        lives = zip(self._damage(fleet), fleet.spans(), strict=True)
+        return [self._run(damage, fleet.time[span]) for damage, span in lives]
 
-    def _run(self, scores: FloatArray, time: FloatArray) -> FloatArray:
-        damage = self.direction * hold_last(scores, self.starting_level)
-        onset = 0
-        if self.z_test:  # the baseline lies before the onset, so using it is causal
-            onset = self.z_test.onset(damage.mean(axis=1))
-            damage = damage - self.own_baseline * damage[: self.z_test.baseline].mean(axis=0)
-        if self.usual_step is not None:
+    def last_informed_rows(self, fleet: Fleet) -> IntArray:
+        """For each row, its unit's latest row with a usable reading, or else its first row."""
+        silent = np.isnan(self.bounds.tame(self._scores(fleet))).all(axis=1)
+        first = fleet.first_rows[fleet.unit_index]
+        return np.maximum.accumulate(np.where(silent, first, np.arange(len(fleet))))
+
+    def starts_late(self, fleet: Fleet) -> BoolArray:
+        """For each row, whether its unit's record misses the early life that training units had."""
+        return (fleet.time[fleet.first_rows] > self.late_start)[fleet.unit_index]
+
+    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
+        """The ways in which rows differ from anything in training, each with its rows."""
+        first = fleet.first_rows[fleet.unit_index]
+        elapsed = fleet.time - fleet.time[first]
+        expected = self.usual_step * (np.arange(len(fleet)) - first)
+        off_pace = (elapsed > PACE_TOLERANCE * expected) | (expected > PACE_TOLERANCE * elapsed)
+        return {
+            "unseen operating conditions": self.normaliser.unseen(fleet.conditions),
+            "a reading out of range": self.bounds.beyond(self._scores(fleet)).sum(axis=1) > 0,
+            "read at another interval": off_pace & (not self.step_is_input),
+            "the record starts late": self.starts_late(fleet),
+        }
+
+    def _scores(self, fleet: Fleet) -> FloatArray:
+        return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.chosen]
+
+    def _damage(self, fleet: Fleet) -> list[FloatArray]:
+        scores = self.bounds.tame(self._scores(fleet))
+        return [self.direction * hold_last(scores[s], self.starting_level) for s in fleet.spans()]
+
+    def _run(self, damage: FloatArray, time: FloatArray) -> FloatArray:
+        onset = self.elbow.onset(damage) if self.elbow else 0
+        if self.elbow:
+            damage = damage - self.own_baseline * self.elbow.baseline(damage, time, onset)
+        if self.step_is_input:
             steps = np.concatenate([[1.0], np.diff(time) / self.usual_step])
-            damage = np.column_stack([damage, np.log(np.maximum(steps, TINY))])
+            damage = np.column_stack([damage, np.log(steps)])
         return (exponential_average(damage, self.smoothing)[onset:] - self.mean) / self.scale
 
     def _most_telling_share(self, fleet: Fleet) -> float:
@@ -100,15 +131,15 @@ class InputMaker:
         """
         runs = self.runs(fleet)
         rul = fleet.rul[rows_in_runs(fleet, runs)]
-        rul_ranks = _rank_scores((rul / rul.max()).round(9))  # rounding keeps ties in any time unit
+        rul_ranks = _rank_scores(rul / rul.max())
         whole, change = (
             np.vstack(some)[:, : len(self.chosen)].mean(axis=1)
             for some in (runs, replace(self, own_baseline=1.0).runs(fleet))
         )
 
         def correlation(share: float) -> float:
-            index = ((1 - share) * whole + share * change).round(9)
-            return abs(float(np.mean(_rank_scores(index) * rul_ranks)))
+            ranks = _rank_scores((1 - share) * whole + share * change)
+            return abs(float(np.mean(ranks * rul_ranks)))
 
         return max((tenths / 10 for tenths in range(11)), key=correlation)
 
@@ -119,17 +150,20 @@ def rows_in_runs(fleet: Fleet, runs: list[FloatArray]) -> BoolArray:
     return rows_left < np.array([len(run) for run in runs])[fleet.unit_index]
 
 
+def _choose_signals(
+    lives: list[FloatArray], varying: BoolArray, most: int
+) -> tuple[IntArray, FloatArray]:
+    """The positions of the best signals, and the direction in which each moves."""
+    merit = np.where(varying, suitability(lives), -1)
+    chosen = np.argsort(-merit.round(9), kind="stable")[:most]
+    chosen = chosen[merit[chosen] >= LEAST_RELATIVE_SUITABILITY * merit.max()]
+    change = np.mean([life[-1, chosen] - life[0, chosen] for life in lives], axis=0)
+    return chosen, np.where(change < 0, -1.0, 1.0)
+
+
 def _rank_scores(values: FloatArray) -> FloatArray:
-    ranks = rankdata(values)
+    ranks = pd.Series(values.round(9)).rank().to_numpy()  # rounding keeps ties in any unit
     return (ranks - ranks.mean()) / spread(ranks)
-
-
-def _z_test(settings: InputSettings, readings: float) -> ZTest | None:
-    baseline = min(settings.onset_baseline, round(BASELINE_SHARE * readings))
-    if not settings.onset or baseline < 3:
-        return None
-    window = max(round(settings.onset_window * baseline / settings.onset_baseline), 1)
-    return ZTest(baseline, window, settings.onset_z, settings.onset_run)
 
 
 def _first_known(values: FloatArray) -> FloatArray:

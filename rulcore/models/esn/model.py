@@ -1,6 +1,7 @@
 """The `esn` model: inputs, search, ensemble and variance, joined into a forecast."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -14,15 +15,19 @@ from rulcore.forecast import LEVELS, Forecast
 from rulcore.models.base import Model
 from rulcore.models.esn.ensemble import Ensemble
 from rulcore.models.esn.inputs import InputMaker
+from rulcore.models.esn.likelihood import Residuals, squared_errors
 from rulcore.models.esn.search import Candidates, search_architectures
+from rulcore.models.esn.sequences import Run
 from rulcore.models.esn.settings import EsnSettings
 from rulcore.models.esn.training_data import FEWEST_RUNS, TrainingData
-from rulcore.models.esn.variance import Variance, fit_variance, standard_deviation
+from rulcore.models.esn.variance import Variance, fit_variance, standard_deviation, tuning_residuals
 from rulcore.models.needs import Needs
 
 log = logging.getLogger(__name__)
 
 UNITS_AT_ONCE = 256
+SETTLING_STEPS = 2  # a network that joins a life midway first believes it to be at the elbow
+NEGLIGIBLE_VARIANCE = 0.01  # of errors, in squared typical runs
 FEWEST_DEGREES_OF_FREEDOM = 3  # below that, a Student t has no variance
 
 
@@ -59,8 +64,10 @@ class EsnModel(Model[EsnSettings, EsnState]):
         if candidates is None:
             candidates = search_architectures(data, settings.search, settings.readout, seed)
         ensemble = Ensemble.train(data, candidates, settings.ensemble, settings.readout, seed)
+        residuals = tuning_residuals(ensemble, data.tune)
+        _warn_unless_better_than_age(residuals, data.tune)
         with threadpool_limits(1):  # the same model on any number of cores
-            variance = fit_variance(ensemble, data.tune, settings, seed)
+            variance = fit_variance(residuals, settings, seed)
         # The paper takes the number of members; a variance from few units is less sure than that.
         degrees = max(min(len(ensemble.members), len(data.tune)), FEWEST_DEGREES_OF_FREEDOM)
         return EsnState(data.input_maker, data.typical_run, ensemble, variance, degrees)
@@ -68,23 +75,28 @@ class EsnModel(Model[EsnSettings, EsnState]):
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         maker = self.state.input_maker
         runs = maker.runs(fleet)
+        informed = maker.last_informed_rows(fleet)[rows]
         unit = fleet.unit_index[rows]
-        first_row_of_run = fleet.last_rows + 1 - [len(run) for run in runs]
-        step = rows - first_row_of_run[unit]
-        past_onset = step >= 0
+        step = informed - (fleet.last_rows + 1 - [len(run) for run in runs])[unit]
+        speaks = step >= np.where(maker.starts_late(fleet)[rows], SETTLING_STEPS, 0)
 
-        units, counts = np.unique(unit[past_onset], return_counts=True)
-        steps: list[IntArray] = np.split(step[past_onset], np.cumsum(counts)[:-1])
+        units, counts = np.unique(unit[speaks], return_counts=True)
+        steps: list[IntArray] = np.split(step[speaks], np.cumsum(counts)[:-1])
         knots: list[FloatArray] = [np.empty((0, len(LEVELS)))]
         for start in range(0, len(units), UNITS_AT_ONCE):
             some = slice(start, start + UNITS_AT_ONCE)
             knots.append(self._quantiles([runs[index] for index in units[some]], steps[some]))
 
+        # A unit goes on ageing while its sensors are silent.
+        silence = fleet.time[rows] - fleet.time[informed]
+        aged = np.vstack(knots) - silence[speaks, None]
         forecast = self._with_fallback(
-            fleet, rows, past_onset, np.vstack(knots), "no onset of degradation yet"
+            fleet, rows, speaks, aged, "no onset of degradation confirmed"
         )
-        unseen = maker.normaliser.unseen(fleet.conditions[rows])
-        return forecast.noted(unseen, "outside experience: unseen operating conditions")
+        forecast = forecast.noted(silence > 0, "no usable reading: counted down from the last one")
+        for novelty, marked in maker.novelties(fleet).items():
+            forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
+        return forecast
 
     def _quantiles(self, runs: list[FloatArray], steps: list[IntArray]) -> FloatArray:
         """Equation 11, at every level."""
@@ -93,3 +105,13 @@ class EsnModel(Model[EsnSettings, EsnState]):
         deviation = standard_deviation(state.variance, runs, steps, predicted)
         scores = stdtrit(state.degrees_of_freedom, LEVELS)
         return state.typical_run * (predicted[:, None] + np.outer(deviation, scores))
+
+
+def _warn_unless_better_than_age(residuals: Sequence[Residuals], tune: Sequence[Run]) -> None:
+    """Counting down from the typical run needs no signal, and errs by the spread of the runs."""
+    starts = np.concatenate([np.full(len(run.rul), run.rul[0]) for run in tune])
+    if squared_errors(residuals).mean() > max(starts.var(), NEGLIGIBLE_VARIANCE):
+        log.warning(
+            "On the tuning units, the networks err more than counting down from the typical life "
+            "would. Check that the signals show wear, and that no condition does (--condition)."
+        )

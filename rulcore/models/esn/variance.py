@@ -53,10 +53,8 @@ class LinearVariance:
 Variance = EsnVariance | AnnVariance | LinearVariance
 
 
-def fit_variance(
-    ensemble: Ensemble, tune: Sequence[Run], settings: EsnSettings, seed: int
-) -> Variance:
-    runs, variance = tuning_residuals(ensemble, tune), settings.variance
+def fit_variance(runs: Sequence[Residuals], settings: EsnSettings, seed: int) -> Variance:
+    variance = settings.variance
     if variance.method == "linear":
         return LinearVariance.fit(runs)
     if len(runs) < FEWEST_RUNS_FOR_A_NETWORK:

@@ -32,6 +32,7 @@ class EsnVariance:
 
     reservoir: Reservoir
     readout: FloatArray
+    least: float  # the lowest log variance in training: a linear readout can extrapolate far below
     method: Literal["esn"] = "esn"
 
     @classmethod
@@ -62,11 +63,13 @@ class EsnVariance:
         last = evolve(objective, GENES, settings, seed, "variance search")
         best = last.scores[:, 0].argmax()
         reservoir, features, ridge = build(last.genes[best], int(last.seeds[best]))
-        return cls(reservoir, fit_log_variance(features, squared, ridge))
+        readout = fit_log_variance(features, squared, ridge)
+        return cls(reservoir, readout, float(_read_out(features, readout).min()))
 
     def log_variance(self, runs: Sequence[FloatArray]) -> FloatArray:
         """One value for each row of the runs, laid end to end."""
-        return _read_out(_features(self.reservoir, Batch.of(runs, np.float64)), self.readout)
+        features = _features(self.reservoir, Batch.of(runs, np.float64))
+        return np.maximum(_read_out(features, self.readout), self.least)
 
 
 def _features(reservoir: Reservoir, batch: Batch) -> FloatArray:

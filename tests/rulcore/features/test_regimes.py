@@ -5,6 +5,7 @@ from rulcore import read_fleet
 from rulcore.features.regimes import RegimeNormaliser
 
 ROWS = 1500
+UNIT = np.arange(ROWS) // 75
 
 
 @pytest.fixture
@@ -21,7 +22,7 @@ def test_regimes_in_steps_are_found_and_removed(rng, count):
     regime, hidden = rng.integers(count, size=ROWS), rng.normal(size=ROWS)
     conditions = np.column_stack([regime, regime % 2]) + rng.normal(0, 0.003, (ROWS, 2))
     signals = (rng.uniform(0, 500, count)[regime] + (1 + regime) * hidden)[:, None]
-    normaliser = RegimeNormaliser.fit(conditions, signals)
+    normaliser = RegimeNormaliser.fit(conditions, signals, UNIT)
     assert len(normaliser.regimes) == count
     assert agreement(normaliser.transform(conditions, signals), hidden) > 0.99
 
@@ -29,14 +30,21 @@ def test_regimes_in_steps_are_found_and_removed(rng, count):
 def test_a_smooth_dependence_is_removed(rng):
     conditions, hidden = rng.uniform(0, 1, (ROWS, 2)), rng.normal(size=ROWS)
     signals = (40 * np.exp(conditions[:, 0]) * (1 + conditions[:, 1]) + hidden)[:, None]
-    normaliser = RegimeNormaliser.fit(conditions, signals)
+    normaliser = RegimeNormaliser.fit(conditions, signals, UNIT)
     assert agreement(normaliser.transform(conditions, signals), hidden) > 0.99
     assert normaliser.unseen(np.array([[0.5, 0.5], [0.5, 2.0]])).tolist() == [False, True]
 
 
+def test_units_that_keep_their_own_setting_are_not_regimes(rng):
+    conditions = rng.uniform(0, 1, (20, 2))[UNIT]
+    normaliser = RegimeNormaliser.fit(conditions, rng.normal(size=(ROWS, 1)), UNIT)
+    assert [regime.degree for regime in normaliser.regimes] == [0]
+    assert not normaliser.unseen(rng.uniform(0, 1, (50, 2))).any()
+
+
 def test_with_no_conditions_it_gives_standard_scores(rng):
     signals, none = rng.normal(5, 2, (ROWS, 1)), np.empty((ROWS, 0))
-    scores = RegimeNormaliser.fit(none, signals).transform(none, signals)
+    scores = RegimeNormaliser.fit(none, signals, UNIT).transform(none, signals)
     np.testing.assert_allclose(scores, (signals - signals.mean()) / signals.std(), atol=1e-9)
 
 
@@ -46,10 +54,18 @@ def test_constant_signals_are_recognised(rng):
     signals = np.column_stack(
         [0.1 + 7 * regime, 1e-17 * noise, np.full(ROWS, np.nan), 1e-9 * noise]
     )
-    assert RegimeNormaliser.fit(regime, signals).varying.tolist() == [False, False, False, True]
+    assert RegimeNormaliser.fit(regime, signals, UNIT).varying.tolist() == [
+        False,
+        False,
+        False,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(("name", "count"), [("FD001", 1), ("FD002", 6)])
 def test_the_turbofans_have_their_documented_regimes(data_dir, name, count):
     fleet = read_fleet(data_dir / f"cmapss/train_{name}.txt")
-    assert len(RegimeNormaliser.fit(fleet.conditions, fleet.signals).regimes) == count
+    assert (
+        len(RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index).regimes)
+        == count
+    )

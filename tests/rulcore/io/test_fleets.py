@@ -120,7 +120,37 @@ def test_marks_are_found_by_name_and_remembered():
         read_fleet(table.assign(broke=[1, 0]), like=named.columns),
     ):
         assert (fleet.failed.tolist(), fleet.columns.signals) == ([True, False], ("x",))
-    assert read_fleet(table.assign(event=["oiled", ""])).failed.all()
+
+
+def test_marks_that_cannot_be_read_stop_a_fit_but_not_a_forecast():
+    table = pd.DataFrame({"unit": list("ab"), "time": 1, "x": 0.0, "failed": ["yes", "perhaps"]})
+    with pytest.raises(InputError, match="'perhaps' is not a failure mark"):
+        read_fleet(table)
+    assert not read_fleet(table, in_service=True).failed.any()
+
+
+def test_a_mark_censors_a_unit_whose_labels_count_back_from_its_last_row():
+    table = {"unit": list("aabb"), "time": [1, 2] * 2, "x": 0.0, "rul": [1, 0] * 2}
+    fleet = read_fleet(pd.DataFrame(table).assign(failed=["failed"] * 2 + ["suspended"] * 2))
+    np.testing.assert_array_equal(fleet.failure_time, [2, np.nan])
+
+
+@pytest.mark.parametrize(
+    "name", ["TrueRUL", "RemainingUsefulLife", "cycles_left", "label1", "event"]
+)
+def test_a_column_named_like_the_answer_is_no_signal(name):
+    table = pd.DataFrame({"unit": "a", "time": [1, 2], "x": 0.0, name: [1, 0]})
+    assert read_fleet(table).columns.signals == ("x",)
+
+
+def test_times_that_look_like_dates_get_a_warning(caplog):
+    read_fleet(pd.DataFrame({"unit": "a", "time": [1.7e9, 1.7e9 + 3600], "x": 0.0}))
+    assert "not a date" in caplog.text
+
+
+def test_another_time_column_than_the_models_is_announced(file, caplog):
+    read_fleet(file(CLEAN.replace("time", "hours")), like=read_fleet(file(CLEAN, "a.csv")).columns)
+    assert "taking 'hours' for the model's 'time'" in caplog.text
 
 
 @pytest.mark.parametrize("rul", [[9, 8, 7, 6], [8, 8, 7, 6], [np.nan, np.nan, np.nan, 6]])

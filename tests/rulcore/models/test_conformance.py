@@ -53,6 +53,13 @@ def test_causal(case, age):
     )
 
 
+@pytest.mark.parametrize("age", [42, 47, 60])
+def test_causal_on_a_record_that_starts_late(case, age):
+    late = IN_SERVICE.where(IN_SERVICE.time > 40)
+    early = late.time <= age
+    assert_same(fitted(case).predict(late.where(early)), fitted(case).predict(late)[early])
+
+
 def test_blind_to_the_true_remaining_life(case):
     unlabelled = replace(IN_SERVICE, failure_time=np.full(4, np.nan))
     assert_same(fitted(case).predict(unlabelled), fitted(case).predict(IN_SERVICE), 0)
@@ -63,6 +70,9 @@ def test_independent_of_other_units_their_order_and_earlier_calls(case):
     together = model.predict(IN_SERVICE)
     for unit in reversed(IN_SERVICE.units):
         assert_same(model.predict(IN_SERVICE.select([unit])), together[together.unit == unit])
+    renamed = IN_SERVICE.to_frame().assign(unit=lambda table: 9 - table.unit.astype(int))
+    reordered = model.predict(rulcore.read_fleet(renamed))
+    assert_same(reordered[reordered.unit == "8"], together[together.unit == "1"])
     assert_same(model.predict(IN_SERVICE), together, 0)
 
 
@@ -98,6 +108,7 @@ def test_complete_from_the_first_reading(case):
         list(IN_SERVICE.time),
     )
     first = forecast[forecast.time == 1]
+    assert all(note.startswith("from age alone") for note in first.note)
     lower, upper = first.interval(0.9)
     assert (lower < np.median(HISTORY.failure_time)).all()
     assert (upper > np.median(HISTORY.failure_time)).all()

@@ -19,7 +19,7 @@ def test_a_unit_depends_on_the_seed_and_not_on_the_fleet_size():
 
 def test_regimes_hide_the_damage_until_they_are_removed():
     fleet = simulate("fleet", 20, regimes=3, sensors=4)
-    normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals)
+    normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index)
     raw, clean = (
         np.abs(np.corrcoef(fleet.rul, values.T)[0, 1:])
         for values in (fleet.signals, normaliser.transform(fleet.conditions, fleet.signals))

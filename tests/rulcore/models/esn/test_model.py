@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import rulcore
+from rulcore.models.esn.inputs import InputMaker
 from rulcore.models.esn.network import Network
 from rulcore.models.esn.reservoir import Architecture
 from rulcore.models.esn.search import Trial, decode
@@ -71,9 +72,69 @@ def test_intervals_cover_unseen_units(model):
 def test_notes_mark_the_fallback_and_unseen_conditions(model):
     unit = machines(1, seed=3)
     notes = model.predict(unit).note
-    assert (notes[0], notes[-1]) == ("from age alone: no onset of degradation yet", "")
+    assert (notes[0], notes[-1]) == ("from age alone: no onset of degradation confirmed", "")
     shifted = replace(unit, conditions=unit.conditions + 0.5)
     assert "unseen operating conditions" in model.predict(shifted, last_only=True).note[0]
+
+
+NEAR_THE_END = machines(12, seed=6).where(machines(12, seed=6).rul >= 5)
+
+
+def with_signals(fleet, rows, value):
+    signals = fleet.signals.copy()
+    signals[rows] = value
+    return replace(fleet, signals=signals)
+
+
+def test_a_wild_early_reading_does_not_hide_the_onset(model):
+    clean = model.predict(NEAR_THE_END, last_only=True)
+    spiked = model.predict(with_signals(NEAR_THE_END, NEAR_THE_END.time == 5, -999), last_only=True)
+    np.testing.assert_allclose(spiked.median, clean.median, atol=1.5)
+
+
+def test_silent_or_faulty_sensors_count_down_with_a_note(model):
+    before = model.predict(NEAR_THE_END.where(NEAR_THE_END.rul >= 15), last_only=True)
+    for value in (np.nan, -999):
+        after = model.predict(
+            with_signals(NEAR_THE_END, NEAR_THE_END.rul < 15, value), last_only=True
+        )
+        np.testing.assert_allclose(after.median, np.maximum(before.median - 10, 0), atol=1e-9)
+        assert all("no usable reading" in note for note in after.note)
+    assert all("a reading out of range" in note for note in after.note)
+
+
+def test_a_worn_unit_is_recognised_from_its_last_few_readings(model):
+    forecast = model.predict(NEAR_THE_END.where(NEAR_THE_END.rul < 13), last_only=True)
+    assert np.abs(forecast.median - 5).mean() < 5
+    assert all(note.startswith("outside experience") for note in forecast.note)
+    assert all("the record starts late" in note for note in forecast.note)
+    one_reading = model.predict(NEAR_THE_END.where(NEAR_THE_END.rul == 5))
+    assert all(note.startswith("from age alone") for note in one_reading.note)
+
+
+def test_another_reading_interval_gets_a_note(model):
+    sparse = NEAR_THE_END.where(NEAR_THE_END.time % 5 == 1)
+    assert all("another interval" in note for note in model.predict(sparse, last_only=True).note)
+
+
+def test_offsets_between_units_are_taken_off_and_wear_is_not():
+    offsets = np.random.default_rng(0).normal(size=(40, 1))[HISTORY.unit_index]
+    damage = np.exp(-HISTORY.rul / 20)[:, None] + np.random.default_rng(1).normal(
+        0, 0.02, (len(HISTORY), 5)
+    )
+    shares = [
+        InputMaker.fit(replace(HISTORY, signals=signals), DEFAULTS.inputs).own_baseline
+        for signals in (damage + 0.3 * offsets, damage)
+    ]
+    assert shares[0] >= 0.9
+    assert shares[1] <= 0.5
+
+
+def test_signals_that_tell_nothing_get_a_warning(caplog):
+    fit(HISTORY)
+    assert not caplog.text
+    fit(replace(HISTORY, signals=np.random.default_rng(0).normal(size=HISTORY.signals.shape)))
+    assert "Check that the signals show wear" in caplog.text
 
 
 def test_three_short_unevenly_read_units_are_enough(caplog):
@@ -89,7 +150,7 @@ def test_three_short_unevenly_read_units_are_enough(caplog):
     assert "coverage is uncertain" in caplog.text
 
 
-def test_running_units_are_not_taken_for_failed(caplog):
+def test_young_running_units_are_not_taken_for_failed(caplog):
     young = machines(50).where(machines(50).time <= 5).to_frame().assign(rul=np.nan)
     mixed = rulcore.read_fleet([HISTORY.to_frame(), young[young.unit.astype(int) > 40]])
     probe = machines(2, seed=4)

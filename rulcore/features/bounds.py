@@ -1,0 +1,34 @@
+"""Keeping readings near the range that a model was trained on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rulcore.arrays import BoolArray, FloatArray
+
+TAIL = 0.001  # of the training readings, which may have faults of their own
+# Distances beyond the usual range, in widths of that range
+PLAUSIBLE = 0.25
+FAULTY = 2.0
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The usual range of each signal."""
+
+    low: FloatArray
+    high: FloatArray
+
+    @classmethod
+    def fit(cls, values: FloatArray) -> "Bounds":
+        return cls(np.quantile(values, TAIL, axis=0), np.quantile(values, 1 - TAIL, axis=0))
+
+    def beyond(self, values: FloatArray, widths: float = PLAUSIBLE) -> BoolArray:
+        margin = widths * (self.high - self.low)
+        return (values < self.low - margin) | (values > self.high + margin)
+
+    def tame(self, values: FloatArray) -> FloatArray:
+        """A reading somewhat outside is clipped. One far outside, such as -999, becomes missing."""
+        margin = PLAUSIBLE * (self.high - self.low)
+        clipped = np.clip(values, self.low - margin, self.high + margin)
+        return np.where(self.beyond(values, FAULTY), np.nan, clipped)
