@@ -222,8 +222,7 @@ def _with_failures(
             still_running = np.isnan(failures) & (labelled <= fleet.time[fleet.last_rows])
             failures = np.where(still_running, np.nan, labelled)
             evidence[f"as {roles.rul!r} counts down"] = labelled
-    how = ", or ".join(evidence) or "at their last row"
-    log.info("%s: units fail %s", source, how)
+    log.info("%s: units fail %s", source, ", or ".join(evidence) or "at their last row")
     return replace(fleet, failure_time=failures)
 
 
