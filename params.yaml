@@ -4,16 +4,20 @@
 size: quick  # a label; `rul run --full` applies params.full.yaml on top of this file
 seed: 0
 
-# To need no download, write `download: []` and delete the FD002 line.
-# For the paper's own engines, add phm08 to `download` and `PHM08: phm08` to `esn`.
+# Under each protocol, `data set: its source`. To need no download, keep only what is `simulated`.
+# For the ESN paper's own engines, add phm08 to `download` and `PHM08: phm08` to `esn`.
 datasets:
-  download: [cmapss]
-  esn:  # data set: its source
-    FD002: cmapss
-    fleet: simulated
+  download: [cmapss, filter-phme20, milling-nasa]
+  esn: {FD002: cmapss, fleet: simulated}
+  esn_synthetic: {ar: simulated}
+  esn_leave_one_out: {milling: milling-nasa}
+  uncertainty: {blade: simulated}
+  gp: {steel-low: simulated, steel-high: simulated}
+  gp_leave_one_out: {filters: filter-phme20}
 
+# `rul simulate KIND --help` lists further keys.
 simulate:
-  units: 218
+  units: {fleet: 218, ar: 250, steel-low: 200, steel-high: 200}
   fleet:
     sensors: 12
     regimes: 4
@@ -21,6 +25,20 @@ simulate:
     life_spread: 0.2
     noise: 0.15
     design: 0
+  ar:
+    noise: 0.2
+    start: 0.5
+    threshold: 50
+  steel:
+    noise: 0.0002
+    threshold: 0.02
+  blade:
+    a_spread: 0.05
+    n_spread: 0.002
+    fluctuation_shape: 10
+    fluctuation_scale: 2
+    noise: 0.02
+    threshold: 1.5
 
 esn:
   units:
@@ -68,3 +86,7 @@ esn:
       generations: 5
       amplification: 0.75
       crossover: 0.5
+
+uncertainty: {}
+
+gp: {}

@@ -1,11 +1,12 @@
 """The fleet's life distribution: the forecast for a unit of which only the age is known."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import log_ndtr, ndtri, ndtri_exp, stdtrit
 
 from rulcore.arrays import TINY, FloatArray
+from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS
 
@@ -23,6 +24,8 @@ class LifeDistribution:
     @classmethod
     def fit(cls, fleet: Fleet) -> "LifeDistribution":
         """Maximum likelihood with censoring, widened for the uncertainty of the estimate."""
+        if not (fleet.failure_time > 0).any():
+            fleet = replace(fleet, failure_time=_extrapolated_lives(fleet))
         last_seen = fleet.time[fleet.last_rows]
         lives = np.log(fleet.failure_time[fleet.failure_time > 0])
         survivals = np.log(last_seen[~fleet.failed & (last_seen > 0)])
@@ -34,12 +37,35 @@ class LifeDistribution:
         widening = np.sqrt((count + 1) / (count - 1)) * stdtrit(count - 1, 0.95) / ndtri(0.95)
         return cls(mean, float(std * widening))
 
+    @property
+    def median(self) -> float:
+        return float(np.exp(self.log_mean))
+
     def remaining(self, age: FloatArray) -> FloatArray:
         """Quantiles (rows, `LEVELS`) of the remaining life, given survival to each age."""
         with np.errstate(divide="ignore"):  # age zero is survived for certain
             log_survival = log_ndtr((self.log_mean - np.log(age)) / self.log_std)
         scores = -ndtri_exp(log_survival[:, None] + np.log1p(-LEVELS))
         return np.exp(self.log_mean + self.log_std * scores) - age[:, None]
+
+
+def _extrapolated_lives(fleet: Fleet) -> FloatArray:
+    """Where a line through each unit's readings meets the threshold; NaN if it leads away."""
+    threshold = fleet.columns.threshold
+    assert threshold is not None
+    shortfall = (threshold.level - fleet.signal(threshold.signal)) * (1 if threshold.rising else -1)
+    lives = np.full(len(fleet.units), np.nan)
+    for unit, span in enumerate(fleet.spans()):
+        known = ~np.isnan(shortfall[span])
+        time, left = fleet.time[span][known], shortfall[span][known]
+        if len(time) > 1 and (slope := np.cov(time, left - left[0])[0, 1] / time.var(ddof=1)) < 0:
+            lives[unit] = max(time.mean() - left.mean() / slope, time[-1])
+    if np.isnan(lives).all():
+        raise InputError(
+            f"No unit has failed, and in none does {threshold.signal!r} move towards "
+            f"{threshold.level:g}. Check --signal and --threshold."
+        )
+    return lives
 
 
 def _censored_normal(exact: FloatArray, exceeded: FloatArray) -> tuple[float, float]:

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 
 def run(params: "Params", study: str) -> None:
     results = {}
-    for dataset in getattr(params.datasets, study):
+    for dataset in params.datasets.of(study):
         metrics = layout.dataset_results(study, dataset) / "metrics.json"
         if metrics.exists():
             results[dataset] = json.loads(metrics.read_bytes())

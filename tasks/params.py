@@ -6,67 +6,30 @@ from typing import Any, Literal, Self
 import yaml
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
-from rulcore.errors import InputError, suggest
-from rulcore.models.esn.settings import (
-    EnsembleSettings,
-    InputSettings,
-    ReadoutSettings,
-    SearchSettings,
-    VarianceSettings,
-)
+from rulcore.errors import InputError
 from rulcore.settings import Settings
+from rulcore.simulate.autoregressive import AutoregressiveFleet
+from rulcore.simulate.blade import Blades
 from rulcore.simulate.multisensor import MultiSensorFleet
+from rulcore.simulate.steel import SteelCreep
 from tasks import layout
-
-DATASETS_OF_SOURCE = {
-    "cmapss": ("FD001", "FD002", "FD003", "FD004"),
-    "phm08": ("PHM08",),
-    "simulated": ("fleet",),
-}
-
-
-class Datasets(Settings):
-    download: tuple[Literal["cmapss", "phm08"], ...]
-    esn: dict[str, str] = Field(min_length=1)
-
-    @model_validator(mode="after")
-    def _sources_are_supplied(self) -> Self:
-        source_of = {name: key for key, names in DATASETS_OF_SOURCE.items() for name in names}
-        for dataset, source in self.esn.items():
-            if dataset not in source_of:
-                raise ValueError(f"there is no data set {dataset!r}. {suggest(dataset, source_of)}")
-            if source != source_of[dataset]:
-                raise ValueError(f"write `{dataset}: {source_of[dataset]}` under esn")
-            if source not in (*self.download, "simulated"):
-                raise ValueError(f"add {source} to download, or remove {dataset} from esn")
-        return self
+from tasks.datasets import SOURCE_OF, Datasets
+from tasks.esn.params import EsnStudy
+from tasks.gp.params import GpStudy
+from tasks.uncertainty.params import UncertaintyStudy
 
 
 class Simulate(Settings):
-    units: PositiveInt
+    units: dict[Literal["fleet", "ar", "steel-low", "steel-high"], PositiveInt]
     fleet: MultiSensorFleet
-
-
-class EsnUnits(Settings):
-    train: PositiveInt
-    tune: int = Field(ge=2, le=100)
-    holdout: PositiveInt
-
-
-class EsnStudy(Settings):
-    units: EsnUnits
-    level: float = Field(gt=0, lt=1)
-    inputs: InputSettings
-    readout: ReadoutSettings
-    search: SearchSettings
-    ensemble: EnsembleSettings
-    variance: VarianceSettings
+    ar: AutoregressiveFleet
+    steel: SteelCreep
+    blade: Blades
 
     @model_validator(mode="after")
-    def _variants_keep_their_meaning(self) -> Self:
-        given = self.ensemble.model_fields_set | self.variance.model_fields_set
-        if fixed := sorted(given & {"architectures", "aggregation", "method"}):
-            raise ValueError(f"remove {fixed[0]}: the study runs each of its choices as a variant")
+    def _names_keep_their_meaning(self) -> Self:
+        if "variability" in self.steel.model_fields_set:
+            raise ValueError("remove steel.variability: steel-low and steel-high each have theirs")
         return self
 
 
@@ -76,6 +39,15 @@ class Params(Settings):
     datasets: Datasets
     simulate: Simulate
     esn: EsnStudy
+    uncertainty: UncertaintyStudy
+    gp: GpStudy
+
+    @model_validator(mode="after")
+    def _simulated_sets_are_made(self) -> Self:
+        for dataset in [*self.datasets.of("esn"), *self.datasets.of("gp")]:
+            if SOURCE_OF[dataset] == "simulated" and dataset not in self.simulate.units:
+                raise ValueError(f"add {dataset} to simulate.units, or remove it from datasets")
+        return self
 
 
 def load_params(path: Path = layout.PARAMS) -> Params:

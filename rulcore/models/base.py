@@ -94,6 +94,10 @@ class Model(ABC, Generic[SettingsT, StateT]):
                 forecast,
                 knots=np.where(spent[:, None], 0.0, forecast.knots),
                 note=np.where(spent, "already past the failure threshold", forecast.note),
+                variance_parts={
+                    name: np.where(spent, 0.0, part)
+                    for name, part in forecast.variance_parts.items()
+                },
             )
         if self.rul_cap is not None:
             forecast = forecast.capped(self.rul_cap)
@@ -129,7 +133,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
         if reasons := self.needs.unmet(require_fleet(fleet)):
             raise InputError(f"Model {self.name} does not apply: {'; '.join(reasons)}.")
         fleet = fleet.until_failure()
-        oldest_age = float(max(fleet.time.max(), np.nanmax(fleet.failure_time)))
+        oldest_age = float(max(fleet.time.max(), fleet.failure_time[fleet.failed].max(initial=0)))
         experience = Experience(fleet.columns, LifeDistribution.fit(fleet), oldest_age)
         self._fitted = experience, learn(fleet)
         return self

@@ -11,12 +11,12 @@ STEP_TOLERANCE = 0.05
 
 @dataclass(frozen=True)
 class Needs:
-    failed_units: int = 1
+    failed_units: int = 1  # none will do only with a threshold, towards which lives extrapolate
     threshold: bool = False
     even_steps: bool = False
 
     def __str__(self) -> str:
-        parts = [f"{self.failed_units} or more failed units"]
+        parts = [f"{self.failed_units} or more failed units"] if self.failed_units else []
         if self.threshold:
             parts.append("a signal with a threshold")
         if self.even_steps:

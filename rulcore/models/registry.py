@@ -11,6 +11,12 @@ if TYPE_CHECKING:
 
 MODELS = {
     "esn": "rulcore.models.esn.model:EsnModel",
+    "particle-filter": "rulcore.models.particle.model:ParticleFilterModel",
+    "bootstrap-fleet": "rulcore.models.bootstrap.from_fleet:FleetBootstrap",
+    "bootstrap-self": "rulcore.models.bootstrap.from_self:SelfBootstrap",
+    "gp-state": "rulcore.models.gp.state:GpStateModel",
+    "gp-rate-time": "rulcore.models.gp.rate_time:GpRateTimeModel",
+    "gp-rate-state": "rulcore.models.gp.rate_state:GpRateStateModel",
 }
 DEFAULT_MODEL = "esn"
 

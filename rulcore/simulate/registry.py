@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from rulcore.fleet import Fleet
 
 SIMULATORS = {
+    "blade": "rulcore.simulate.blade:Blades",
+    "steel": "rulcore.simulate.steel:SteelCreep",
+    "ar": "rulcore.simulate.autoregressive:AutoregressiveFleet",
     "fleet": "rulcore.simulate.multisensor:MultiSensorFleet",
 }
 

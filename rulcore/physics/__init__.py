@@ -1,0 +1,1 @@
+"""Laws of degradation, for the particle filter."""

@@ -1,0 +1,79 @@
+"""Creep of a turbine blade: equation 15 and Table II of Baraldi, Mangili and Zio, 2013."""
+
+from functools import cache
+
+import numpy as np
+from numpy.polynomial.hermite_e import hermegauss
+from pydantic import Field, PositiveFloat
+from scipy.special import roots_genlaguerre
+
+from rulcore.arrays import FloatArray
+from rulcore.physics.base import Parameters, Physics
+
+GAS_CONSTANT = 8.314  # J / (mol K)
+RADIANS_A_SECOND = 2 * np.pi / 60  # in one revolution a minute
+NODES = 8  # of each quadrature
+
+
+class NortonCreep(Physics):
+    """strain rate = A exp(-Q / (R T)) (K w^2 + fluctuation)^n, in percent a day.
+
+    The temperature T, the speed w and the fluctuation are drawn anew at every step. Stress is in
+    MPa. A spread is a standard deviation as a share of the mean.
+    """
+
+    time_step: PositiveFloat = Field(5.0, description="days")
+    a: PositiveFloat = Field(7.2e-3, description="Norton's A, per day")
+    a_spread: float = Field(0.05, ge=0, le=0.15, description="between blades")
+    n: PositiveFloat = Field(6.0, description="Norton's exponent")
+    n_spread: float = Field(0.002, ge=0, le=0.05, description="between blades")
+    activation_energy: PositiveFloat = Field(290e3, description="Q, in J/mol")
+    temperature: PositiveFloat = Field(1100.0, description="K")
+    temperature_spread: float = Field(0.01, ge=0, le=0.1, description="between steps")
+    speed: PositiveFloat = Field(3000.0, description="revolutions a minute")
+    speed_spread: float = Field(0.01, ge=0, le=0.1, description="between steps")
+    load: PositiveFloat = Field(1068.0, description="K, in kg/m")
+    fluctuation_shape: PositiveFloat = Field(10.0, description="of the gamma distribution")
+    fluctuation_scale: PositiveFloat = Field(2.0, description="MPa")
+
+    def prior(self) -> dict[str, tuple[float, float]]:
+        return {"a": (self.a, self.a * self.a_spread), "n": (self.n, self.n * self.n_spread)}
+
+    def rate(self, level: FloatArray, age: FloatArray, parameters: Parameters) -> FloatArray:
+        log_stress, weights = _quadrature(self)
+        return parameters["a"] * (np.exp(np.multiply.outer(parameters["n"], log_stress)) @ weights)
+
+    def advance(
+        self,
+        level: FloatArray,
+        age: FloatArray,
+        parameters: Parameters,
+        step: float | FloatArray,
+        rng: np.random.Generator,
+    ) -> FloatArray:
+        return level + step * self.random_rates(parameters, level.shape, rng)
+
+    def random_rates(
+        self, parameters: Parameters, shape: tuple[int, ...], rng: np.random.Generator
+    ) -> FloatArray:
+        heat, spin = rng.standard_normal((2, *shape))
+        stress = self._stress(spin, rng.standard_gamma(self.fluctuation_shape, shape))
+        return parameters["a"] * np.exp(parameters["n"] * np.log(stress) - self._barrier(heat))
+
+    def _barrier(self, score: FloatArray) -> FloatArray:
+        temperature = self.temperature * (1 + self.temperature_spread * score)
+        return self.activation_energy / GAS_CONSTANT / temperature
+
+    def _stress(self, score: FloatArray, gamma: FloatArray) -> FloatArray:
+        centrifugal = self.load * (self.speed * RADIANS_A_SECOND) ** 2 / 1e6
+        return centrifugal * (1 + self.speed_spread * score) ** 2 + self.fluctuation_scale * gamma
+
+
+@cache
+def _quadrature(creep: NortonCreep) -> tuple[FloatArray, FloatArray]:
+    """Log stresses, and weights that hold their probability and the mean Arrhenius factor."""
+    scores, normal = hermegauss(NODES)
+    gammas, gamma = roots_genlaguerre(NODES, creep.fluctuation_shape - 1)
+    arrhenius = np.average(np.exp(-creep._barrier(scores)), weights=normal)
+    weights = np.outer(normal / normal.sum(), gamma / gamma.sum())
+    return np.log(creep._stress(scores[:, None], gammas)).ravel(), arrhenius * weights.ravel()

@@ -1,0 +1,59 @@
+"""The `datasets` section of params.yaml: which data sets each protocol runs on."""
+
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from rulcore.errors import suggest
+from rulcore.settings import Settings
+
+SOURCE_OF = {
+    **dict.fromkeys(("FD001", "FD002", "FD003", "FD004"), "cmapss"),
+    "PHM08": "phm08",
+    "filters": "filter-phme20",
+    "milling": "milling-nasa",
+    **dict.fromkeys(("fleet", "ar", "blade", "steel-low", "steel-high"), "simulated"),
+}
+SUITED_TO = {
+    "esn": ("FD001", "FD002", "FD003", "FD004", "PHM08", "fleet"),
+    "esn_synthetic": ("ar",),
+    "esn_leave_one_out": ("milling",),
+    "uncertainty": ("blade",),
+    "gp": ("steel-low", "steel-high"),
+    "gp_leave_one_out": ("filters",),
+}
+
+
+class Datasets(Settings):
+    """A protocol is named after its study, and maps each of its data sets to their source."""
+
+    download: tuple[Literal["cmapss", "phm08", "filter-phme20", "milling-nasa"], ...]
+    esn: dict[str, str]
+    esn_synthetic: dict[str, str]
+    esn_leave_one_out: dict[str, str]
+    uncertainty: dict[str, str]
+    gp: dict[str, str]
+    gp_leave_one_out: dict[str, str]
+
+    @property
+    def by_protocol(self) -> dict[str, dict[str, str]]:
+        return {protocol: getattr(self, protocol) for protocol in SUITED_TO}
+
+    def of(self, study: str) -> list[str]:
+        protocols = self.by_protocol.items()
+        return [name for key, names in protocols if key.split("_")[0] == study for name in names]
+
+    @model_validator(mode="after")
+    def _sources_are_supplied(self) -> Self:
+        for protocol, chosen in self.by_protocol.items():
+            for dataset, source in chosen.items():
+                if dataset not in SUITED_TO[protocol]:
+                    choices = suggest(dataset, SUITED_TO[protocol])
+                    raise ValueError(f"{protocol} has no data set {dataset!r}. {choices}")
+                if source != SOURCE_OF[dataset]:
+                    raise ValueError(f"write `{dataset}: {SOURCE_OF[dataset]}` under {protocol}")
+                if source not in (*self.download, "simulated"):
+                    raise ValueError(
+                        f"add {source} to download, or remove {dataset} from {protocol}"
+                    )
+        return self

@@ -1,0 +1,1 @@
+"""The Gaussian process study: Baraldi, Mangili and Zio on steel creep and clogging filters."""
