@@ -11,7 +11,8 @@ from rulcore.arrays import FloatArray, IntArray
 from rulcore.forecast import Forecast
 from rulcore.optimize.pareto import pareto_layers, topsis_choice
 
-COLOURS = ("#0072b2", "#d55e00", "#009e73")  # Okabe and Ito's, distinct to colour-blind readers
+# Okabe and Ito's, distinct to colour-blind readers
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 GREY = "#a0a0a0"
 
 
@@ -30,7 +31,7 @@ def pareto_figure(
     axes.plot(x[choice], y[choice], "*", ms=15, color=COLOURS[1], label="TOPSIS choice")
     axes.set(xlabel=objectives[0], ylabel=objectives[1], title=title)
     figure.legend(loc="outside lower center", ncols=4, frameon=False)
-    _declutter(axes)
+    declutter(axes)
     return figure
 
 
@@ -66,13 +67,13 @@ def bands_figure(
                 axes.plot(forecast.time, ends, color=colour, lw=0.8, ls="--")[0].set_label(label)
         axes.set_title(f"unit {unit}", parse_math=False)
         axes.set(xlabel="age", ylabel="remaining life", ylim=(0, None))
-        _declutter(axes)
+        declutter(axes)
     handles, labels = figure.axes[0].get_legend_handles_labels()
     figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
     figure.suptitle(title)
     return figure
 
 
-def _declutter(axes: Axes) -> None:
+def declutter(axes: Axes) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(alpha=0.25)

@@ -1,0 +1,1 @@
+"""From each public source's files to tables of readings."""
