@@ -1,0 +1,52 @@
+"""Approach 1: the wear as a function of time."""
+
+from collections.abc import Iterator
+from types import MappingProxyType
+
+import numpy as np
+
+from rulcore.forecast import LEVELS
+from rulcore.models.gp.base import Foresight, GpModel, History
+from rulcore.models.gp.crossing import Course
+from rulcore.models.gp.samples import Averages, Samples
+from rulcore.models.gp.settings import GpSettings
+
+GRID_STEPS = 200  # to the horizon
+PARTS = ("process", "model", "measurement")
+MEDIAN = len(LEVELS) // 2
+
+
+class GpStateModel(GpModel[GpSettings]):
+    """Gaussian process of the signal over time: the fleet's course plus the unit's own."""
+
+    name = "gp-state"
+    settings_type = GpSettings
+    choices = MappingProxyType(
+        {
+            "own": (
+                "rq+poly3",
+                "nn+poly1",
+                "matern+poly1",
+                "matern*poly1+poly1",
+                "matern*poly3+poly1",
+            ),
+            "mean": ("poly3", "poly2", "poly1"),
+            "shared": ("matern", "se"),
+        }
+    )
+
+    def _samples(self, before: Averages, after: Averages) -> Samples:
+        return Samples(after.time, after.wear, after.count.astype(float))
+
+    def _foresee(self, history: History) -> Iterator[Foresight]:
+        horizon = self.state.clock.horizon
+        step = horizon / GRID_STEPS
+        grid = step * np.arange(history.now[0] // step, history.now[-1] // step + GRID_STEPS + 2)
+        posterior = history.posterior(self.state.process, grid, joint=False)
+        for moment, now in enumerate(history.now):
+            belief = posterior.belief(moment)
+            course = Course(grid, belief.mean, np.sqrt(belief.variance)).between(now, now + horizon)
+            knots = course.remaining_life()
+            failure = int(np.searchsorted(grid, now + min(knots[MEDIAN], horizon)))
+            shares = posterior.variance_shares(moment, belief, failure)
+            yield Foresight(course, knots, dict(zip(PARTS, shares, strict=True)))

@@ -1,0 +1,121 @@
+"""Hyper-parameters and the form of the prior, both by marginal likelihood."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import torch
+from scipy.optimize import minimize
+from scipy.special import ndtri, stdtrit
+
+from rulcore.arrays import FloatArray, spread
+from rulcore.models.gp.evidence import batches, weigh_evidence
+from rulcore.models.gp.forms import Form
+from rulcore.models.gp.prior import Prior, one_thread
+from rulcore.models.gp.process import FleetProcess
+from rulcore.models.gp.samples import Samples
+from rulcore.models.gp.settings import AUTO, GpSettings
+from rulcore.progress import progress
+from rulcore.randomness import stream
+
+log = logging.getLogger(__name__)
+
+LOG_STD = 3.0  # of a weak prior on each hyper-parameter, which settles those that data leave open
+LOG_RANGE = 12.0
+LEAST_NOISE = 1e-5  # of the outputs' variance
+HOPELESS = 1e3  # a loss for each sample that makes the line search step back
+FEWEST_DEGREES_OF_FREEDOM = 2
+
+
+@dataclass(frozen=True)
+class Trial:
+    form: Form
+    log_values: FloatArray
+    log_evidence: float
+
+
+def learn_process(
+    units: Sequence[Samples], choices: Mapping[str, Sequence[str]], settings: GpSettings, seed: int
+) -> FleetProcess:
+    """`choices` has the candidates for each part of the form that the settings leave at auto."""
+    output_scale = float(spread(np.concatenate([unit.y for unit in units])))
+    usual_weight = float(np.median(np.concatenate([unit.weight for unit in units])))
+    units = [Samples(u.x, u.y / output_scale, u.weight / usual_weight) for u in units]
+    inducing = inducing_points(np.concatenate([u.x for u in units]), settings.inducing_points)
+    searched = np.sort(stream(seed, "search").permutation(len(units))[: settings.search_units])
+
+    with one_thread():
+        best = _choose([units[index] for index in searched], inducing, choices, settings)
+        prior = Prior(best.form, inducing).requires_grad_(False)
+        prior.log_values = best.log_values
+        evidence = weigh_evidence(prior, batches(units), settings.estimation_error)
+    # The 90 % interval then equals that of a Student t, with one observation for each unit.
+    degrees = max(len(searched) - 1, FEWEST_DEGREES_OF_FREEDOM)
+    return FleetProcess(
+        form=best.form,
+        log_values=best.log_values,
+        inducing=inducing,
+        estimate=evidence.estimate.numpy(),
+        precision_factor=evidence.precision_factor.numpy().copy(),
+        output_scale=output_scale,
+        usual_weight=usual_weight,
+        widening=float(stdtrit(degrees, 0.95) / ndtri(0.95)) if settings.estimation_error else 1.0,
+        log_likelihood=float(evidence.log_likelihood),
+    )
+
+
+def inducing_points(inputs: FloatArray, most: int) -> FloatArray:
+    """Every distinct input if that is few enough, and else an even grid."""
+    distinct = np.unique(inputs)
+    return distinct if len(distinct) <= most else np.linspace(distinct[0], distinct[-1], most)
+
+
+def _choose(
+    units: Sequence[Samples],
+    inducing: FloatArray,
+    choices: Mapping[str, Sequence[str]],
+    settings: GpSettings,
+) -> Trial:
+    """From the first candidate of each part, improve one part at a time."""
+    options = {
+        part: candidates if (given := getattr(settings, part)) == AUTO else [given]
+        for part, candidates in choices.items()
+    }
+    first = Form(**{part: candidates[0] for part, candidates in options.items()})
+    best = _optimise(first, units, inducing, settings)
+    changes = [{part: other} for part, candidates in options.items() for other in candidates[1:]]
+    if changes:
+        with progress("priors", len(changes) + 1, "forms", done=1) as advance:
+            for change in changes:
+                trial = _optimise(replace(best.form, **change), units, inducing, settings)
+                best = max(best, trial, key=lambda each: each.log_evidence)
+                advance(1)
+        log.info("chosen by marginal likelihood: %s", best.form)
+    return best
+
+
+def _optimise(
+    form: Form, units: Sequence[Samples], inducing: FloatArray, settings: GpSettings
+) -> Trial:
+    prior, fleet, rows = Prior(form, inducing), batches(units), sum(map(len, units))
+    typical, parameters = prior.log_values, list(prior.parameters())
+
+    @torch.enable_grad()  # type: ignore[no-untyped-call, untyped-decorator]
+    def loss_and_gradient(log_values: FloatArray) -> tuple[float, FloatArray]:
+        prior.log_values = log_values
+        try:
+            likelihood = weigh_evidence(prior, fleet, settings.estimation_error).log_likelihood
+        except torch.linalg.LinAlgError:
+            return HOPELESS, np.zeros_like(log_values)
+        slopes = torch.autograd.grad(likelihood, parameters, materialize_grads=True)
+        scores = (log_values - typical) / LOG_STD
+        gradient = scores / LOG_STD - torch.cat([slope.flatten() for slope in slopes]).numpy()
+        return (scores @ scores / 2 - likelihood.item()) / rows, gradient / rows
+
+    bounds = typical[:, None] + [-LOG_RANGE, LOG_RANGE]
+    bounds[0, 0] = np.log(LEAST_NOISE)
+    options = {"maxiter": settings.iterations, "ftol": 1e-6, "maxcor": 20}
+    found = minimize(loss_and_gradient, typical, jac=True, bounds=bounds, options=options)
+    log.debug("%s: log evidence %.1f after %d evaluations", form, -rows * found.fun, found.nfev)
+    return Trial(form, found.x, -rows * found.fun)
