@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from rulcore.io.fleets import read_fleet
     from rulcore.models.base import Model
     from rulcore.models.registry import create, load, model_names
+    from rulcore.physics.base import Physics
 
 __version__ = "0.1.0"
 
@@ -24,6 +25,7 @@ __all__ = [
     "Forecast",
     "InputError",
     "Model",
+    "Physics",
     "create",
     "evaluate",
     "load",
@@ -37,6 +39,7 @@ _HOMES = {
     "Forecast": "rulcore.forecast",
     "InputError": "rulcore.errors",
     "Model": "rulcore.models.base",
+    "Physics": "rulcore.physics.base",
     "create": "rulcore.models.registry",
     "evaluate": "rulcore.evaluation",
     "load": "rulcore.models.registry",

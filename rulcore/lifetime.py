@@ -33,9 +33,7 @@ class LifeDistribution:
         count = len(lives)
         if count == 1:
             return cls(mean, max(std, LOG_STD_OF_ONE_FAILURE))
-        # The 90 % interval then equals that of the Student t predictive distribution.
-        widening = np.sqrt((count + 1) / (count - 1)) * stdtrit(count - 1, 0.95) / ndtri(0.95)
-        return cls(mean, float(std * widening))
+        return cls(mean, std * predictive_widening(count))
 
     @property
     def median(self) -> float:
@@ -47,6 +45,11 @@ class LifeDistribution:
             log_survival = log_ndtr((self.log_mean - np.log(age)) / self.log_std)
         scores = -ndtri_exp(log_survival[:, None] + np.log1p(-LEVELS))
         return np.exp(self.log_mean + self.log_std * scores) - age[:, None]
+
+
+def predictive_widening(count: int) -> float:
+    """The factor on the spread of `count` draws that gives the 90 % interval of the next one."""
+    return float(np.sqrt((count + 1) / (count - 1)) * stdtrit(count - 1, 0.95) / ndtri(0.95))
 
 
 def _extrapolated_lives(fleet: Fleet) -> FloatArray:

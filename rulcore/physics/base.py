@@ -40,7 +40,7 @@ class Physics(Settings):
     ) -> FloatArray:
         """The level one step later. Override it if the law has randomness of its own.
 
-        Otherwise the filter supplies the randomness, by giving each particle a step of its own.
+        Otherwise the filter learns the randomness from the fleet. `step` may differ by particle.
         """
         return self.drift(level, age, parameters, step)
 

@@ -1,0 +1,124 @@
+"""Choosing a law for a fleet, and learning what the settings leave open about it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from rulcore.arrays import IntArray
+from rulcore.errors import InputError
+from rulcore.features.wear import Track, WearScale
+from rulcore.models.particle.increments import Increments
+from rulcore.models.particle.population import Estimate, Unknowns, fit_population
+from rulcore.models.particle.process import Priors
+from rulcore.models.particle.settings import ParticleSettings
+from rulcore.physics.base import Physics
+from rulcore.physics.registry import law_named, name_of
+
+MOST_UNITS = 100
+MOST_READINGS = 128  # of one unit; the cost grows with the cube
+FIRST_NOISE = 0.05  # of a life's wear
+FIRST_PROCESS_NOISE = 0.05  # likewise, over a life
+FIRST_PACE_VARIANCE = 0.01
+PACE_MEMORY = 0.25  # of a life
+
+
+def thinned(tracks: Sequence[Track]) -> tuple[list[Track], float]:
+    """The records to learn from, and the spacing of their readings if most had to be thinned."""
+    tracks = [track for track in tracks if len(track) > 1]
+    tracks = [tracks[index] for index in _evenly(len(tracks), MOST_UNITS)]
+    kept = [_evenly(len(track), MOST_READINGS) for track in tracks]
+    sample = [Track(t.time[rows], t.wear[rows]) for t, rows in zip(tracks, kept, strict=True)]
+    if not tracks or np.median([len(track) for track in tracks]) <= MOST_READINGS:
+        return sample, 0.0
+    return sample, float(np.median([np.diff(track.time).mean() for track in sample]))
+
+
+def learn_law(
+    tracks: Sequence[Track], scale: WearScale, life: float, settings: ParticleSettings
+) -> tuple[Physics, Priors]:
+    """Of several laws, the best by the Bayesian information criterion."""
+
+    def learned(name: str) -> tuple[Physics, Estimate]:
+        law = law_named(name)
+        if missing := sorted(law.__abstractmethods__):
+            raise InputError(f"The physics {name} must define {' and '.join(missing)}.")
+        physics = law.parse(settings.constants, f"Constants of the physics {name}")
+        physics = physics.scaled_to(scale.start, scale.threshold.level, life)
+        return physics, _estimate(physics, tracks, scale, life, settings)
+
+    def merit(estimate: Estimate) -> float:
+        count = len(estimate.priors.mean)
+        moments = count + count * (count + 1) / 2
+        return estimate.log_likelihood - moments / 2 * np.log(sum(map(len, tracks)))
+
+    if settings.physics != "auto":
+        physics, estimate = learned(settings.physics)
+        return physics, estimate.priors
+    if settings.constants or settings.priors == "given":
+        raise InputError("Constants and given priors belong to one law. Name it with physics=NAME.")
+    fits = [learned("linear")]
+    for name in ("exponential", "paris"):
+        with suppress(InputError):  # not every signal can be a crack length
+            fits.append(learned(name))
+    physics, estimate = max(fits, key=lambda fit: merit(fit[1]))
+    return physics, estimate.priors
+
+
+def _estimate(
+    physics: Physics,
+    tracks: Sequence[Track],
+    scale: WearScale,
+    life: float,
+    settings: ParticleSettings,
+) -> Estimate:
+    mean, std = np.array(list(physics.prior().values()), dtype=float).reshape(-1, 2).T
+    start_level, start_std = settings.start or (scale.start, 0.0)
+    given = settings.process_noise
+    shocks = FIRST_PROCESS_NOISE**2 / life if given is None else (given / scale.span) ** 2
+    guess = Priors(
+        mean=mean,
+        covariance=np.diag(std**2),
+        start=((start_level - scale.start) / scale.span, start_std / abs(scale.span)),
+        noise=settings.noise / abs(scale.span) if settings.noise else FIRST_NOISE,
+        shocks=shocks,
+        pace_variance=FIRST_PACE_VARIANCE if given is None else 0.0,
+        pace_memory=PACE_MEMORY * life,
+    )
+    unknown = Unknowns(
+        parameters=settings.priors == "fleet",
+        start=settings.start is None,
+        noise=settings.noise is None,
+        process_noise=given is None,
+    )
+    # In the fit, the process noise stands in for a law's own randomness. It is not simulated.
+    stands_in = physics.has_own_noise and given is None
+    estimate = Estimate(guess, np.empty((0, len(mean))))
+    if unknown.parameters or unknown.start or unknown.noise or (given is None and not stands_in):
+        estimate = _fitted(physics, tracks, scale, guess, unknown)
+    if stands_in:
+        return replace(estimate, priors=replace(estimate.priors, shocks=0.0, pace_variance=0.0))
+    return estimate
+
+
+def _fitted(
+    physics: Physics, tracks: Sequence[Track], scale: WearScale, guess: Priors, unknown: Unknowns
+) -> Estimate:
+    if not tracks:
+        raise InputError(
+            "No unit has two readings, so the particle filter cannot learn its priors. Give longer "
+            "records, or set physics, priors=given, start, noise and process_noise."
+        )
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        estimate = fit_population(Increments.of(physics, scale, tracks), guess, unknown)
+        if np.isfinite([estimate.log_likelihood, *estimate.priors.start]).all():
+            return estimate
+    raise InputError(
+        f"The physics {name_of(type(physics))} does not fit these readings: its rate is not finite "
+        "for some of them. Check its constants and units, or choose other physics."
+    )
+
+
+def _evenly(count: int, most: int) -> IntArray:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

@@ -1,0 +1,87 @@
+"""From the filter's belief to the remaining life, its variance parts and the path ahead."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rulcore.arrays import TINY, FloatArray
+from rulcore.models.particle.filter import Belief
+from rulcore.passage import first_passage, sample_quantiles
+
+PARTS = ("model", "measurement", "process")
+PATH_POINTS = 20
+
+
+@dataclass(frozen=True)
+class Prediction:
+    knots: FloatArray  # (levels,)
+    variance_parts: FloatArray  # in the order of PARTS
+    path: FloatArray  # (3, points): time, and the mean and standard deviation of the wear
+
+
+@dataclass(frozen=True)
+class Inspections:
+    """The readings still to come, for a unit that counts as failed when one of them says so."""
+
+    stride: int  # steps from one to the next
+    errors: FloatArray  # (readings, particles), reused in a ring
+
+    def failure_times(
+        self, time: FloatArray, wear: FloatArray, now: float, latest: float
+    ) -> FloatArray:
+        first = int(np.searchsorted(time, now + (self.stride - 0.5) * np.ptp(time[:2])))
+        steps = np.append(np.arange(first, len(time) - 1, self.stride), len(time) - 1)
+        readings = wear[steps] + self.errors.take(np.arange(len(steps)), axis=0, mode="wrap")
+        readings = np.vstack([np.full(wear.shape[1], latest), readings])
+        return first_passage(np.append(now, time[steps]), readings, 1.0)
+
+
+def predict(
+    belief: Belief, now: float, latest: float, horizon: float, inspections: Inspections | None
+) -> Prediction:
+    """The forecast at `now` for a unit that has not failed, and whose `latest` reading is given."""
+    time, wear = belief.paths.until(min(now, belief.paths.swarm.time + horizon) + horizon)
+    failures = first_passage(time, wear, 1.0)
+    if inspections:
+        ended = time[-1] if np.isfinite(failures).all() else np.inf
+        failures = np.minimum(inspections.failure_times(time, wear, now, latest), ended)
+    shares = belief.weights.times(np.where(failures > now, 0.0, -np.inf)).shares
+    lives = np.where(failures - now > horizon, np.inf, np.maximum(failures - now, 0))
+
+    knots = sample_quantiles(lives, shares)
+    states = belief.paths.swarm_at(min(now, time[-1])).states
+    ahead = now + np.linspace(0, min(np.median(knots), horizon), PATH_POINTS)
+    return Prediction(
+        knots,
+        _variance_parts(np.minimum(lives, horizon), states, shares),
+        np.vstack([ahead, *_moments_at(ahead, time, wear, shares)]),
+    )
+
+
+def _variance_parts(lives: FloatArray, states: FloatArray, shares: FloatArray) -> FloatArray:
+    """What the parameters explain of the variance, what the present state adds, and the rest."""
+    centred = states - (states @ shares)[:, None]
+    std = np.sqrt(centred**2 @ shares)
+    varying = std > 1e3 * TINY * np.abs(states).max(axis=1)
+    wear, pace, *parameters = centred / np.where(varying, std, np.inf)[:, None]
+    design = np.column_stack([np.ones(len(lives)), *parameters, *np.square(parameters), pace, wear])
+    root = np.sqrt(shares)
+
+    def unexplained(columns: int) -> float:
+        weighted = root[:, None] * design[:, :columns]
+        fitted = weighted @ np.linalg.lstsq(weighted, root * lives, rcond=1e-6)[0]
+        return float(np.sum((root * lives - fitted) ** 2))
+
+    left = [unexplained(columns) for columns in (1, design.shape[1] - 2, design.shape[1])]
+    return np.maximum(-np.diff([*left, 0.0]), 0)
+
+
+def _moments_at(
+    moments: FloatArray, time: FloatArray, wear: FloatArray, shares: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    position = np.interp(moments, time, np.arange(len(time)))
+    before = position.astype(int)
+    after = np.minimum(before + 1, len(time) - 1)
+    values = wear[before] + (position % 1)[:, None] * (wear[after] - wear[before])
+    mean = values @ shares
+    return mean, np.sqrt((values - mean[:, None]) ** 2 @ shares)
