@@ -1,0 +1,70 @@
+"""Stage: train every variant many times over, and forecast blades at known true strains."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from rulcore.fleet import Fleet
+from rulcore.io.export import write_table
+from rulcore.models.base import Model
+from rulcore.models.registry import create
+from rulcore.progress import progress
+from rulcore.randomness import stream
+from rulcore.simulate.truth import records_up_to
+from tasks import layout
+from tasks.uncertainty.variants import STUDY, fleet_size, scenarios, variants
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+
+def run(params: "Params", dataset: str) -> None:
+    tables, replicates = defaultdict(list), params.uncertainty.trials.replicates
+    with progress("trials", replicates, "replicates") as advance:
+        for replicate in range(replicates):
+            for variant, model, table in _replicate(params, replicate):
+                tables[variant].append(table.assign(replicate=replicate))
+                if replicate == 0:
+                    model.save(layout.model(STUDY, dataset, variant))
+            advance(1)
+    for variant, parts in tables.items():
+        write_table(pd.concat(parts), layout.forecast(STUDY, dataset, variant))
+
+
+def _replicate(
+    params: "Params", replicate: int
+) -> Iterator[tuple[str, Model[Any, Any], pd.DataFrame]]:
+    """All variants learn from the same fleet, and are tried on the same blades."""
+    trials, population = params.uncertainty.trials, params.simulate.blade
+    seed = int(stream(params.seed, "training", replicate).integers(2**31))
+    history, strains = population.simulate(fleet_size(params), seed), np.array(trials.strains)
+    records = {
+        name: records_up_to(blades, strains, trials.blades, stream(params.seed, name, replicate))
+        for name, blades in scenarios(population).items()
+    }
+    for name, variant in variants(params).items():
+        model = create(variant.model, seed=seed, **variant.settings).fit(history)
+        table = pd.concat(
+            _forecasts(model, records[scenario]).assign(
+                scenario=scenario, strain=np.tile(strains, trials.blades)
+            )
+            for scenario in variant.scenarios
+        )
+        yield name, model, table
+
+
+def _forecasts(model: Model[Any, Any], records: Fleet) -> pd.DataFrame:
+    forecast, last = model.predict(records, last_only=True), records.last_rows
+    return pd.DataFrame(
+        {
+            "time": forecast.time,
+            "reading": records.signal("strain")[last],
+            "rul": records.rul[last],
+            "horizon": forecast.horizon,
+            "knots": list(forecast.knots),
+            **{f"variance_{name}": part for name, part in forecast.variance_parts.items()},
+        }
+    )

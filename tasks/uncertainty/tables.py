@@ -1,0 +1,81 @@
+"""Our figures beside the paper's findings, which it gives as plots and in words."""
+
+from collections.abc import Mapping
+
+from rulcore.report.tables import markdown_table
+
+Scores = Mapping[str, Mapping[str, float]]
+
+SCENARIOS = {
+    "population": "population",
+    "one_blade": "one blade",
+    "fast_blade": "fast blade",
+    "exact_readings": "exact readings",
+}
+PARTS = {
+    "process": "process",
+    "model": "model",
+    "process_and_measurement": "process and measurement",
+    "sigma": "total",
+}
+FINDINGS = {
+    ("pf-known", "one_blade"): "right (Figure 7)",
+    ("pf-unknown", "one_blade"): "total right (Figure 9)",
+    ("bootstrap-fleet", "population"): "all right (Figure 14)",
+    ("bootstrap-fleet", "one_blade"): "process and measurement too wide (Figure 10)",
+    ("bootstrap-fleet", "fast_blade"): "model too narrow (Figure 11)",
+    ("bootstrap-self", "one_blade"): "model too narrow (Figure 15)",
+    ("bootstrap-increments", "one_blade"): "model and total closer (Figure 16)",
+}
+
+
+def paper_tables(dataset: str, scores: Scores) -> str:
+    """Markdown. A figure after ± is a standard error over the replicates."""
+    known = scores["pf-known"]
+    return "\n\n".join(
+        [
+            f"{known['units']} blades in each scenario, shared among {known['replicates']} "
+            "independently trained models of each variant.",
+            f"**Calibration and accuracy**, with intervals at {100 * known['level']:g} %. "
+            "`pf-known` is scored on one blade, and the others on the population.",
+            _headline_table(scores),
+            "**Stated over true standard deviation**, part by part",
+            _parts_table(scores),
+        ]
+    )
+
+
+def _headline_table(scores: Scores) -> str:
+    rows = (
+        [
+            f"`{variant}`",
+            _estimate(own, "sigma_ratio", 2),
+            _estimate(own, "picp", 3),
+            own["rmse"],
+            own["crps"],
+        ]
+        for variant, own in scores.items()
+    )
+    return markdown_table(["variant", "sigma ratio", "PICP", "RMSE, days", "CRPS, days"], rows)
+
+
+def _parts_table(scores: Scores) -> str:
+    rows = (
+        [
+            f"`{variant}`",
+            title,
+            *(_estimate(own, f"{scenario}_{part}_ratio", 2) for part in PARTS),
+            _estimate(own, f"{scenario}_picp", 3),
+            FINDINGS.get((variant, scenario), "-"),
+        ]
+        for variant, own in scores.items()
+        for scenario, title in SCENARIOS.items()
+        if f"{scenario}_process_and_measurement_ratio" in own
+    )
+    return markdown_table(["variant", "scenario", *PARTS.values(), "PICP", "paper"], rows)
+
+
+def _estimate(scores: Mapping[str, float], key: str, digits: int) -> str:
+    if key not in scores:
+        return "-"
+    return f"{scores[key]:.{digits}f} ± {scores[f'{key}_se']:.{digits}f}"
