@@ -46,6 +46,13 @@ class AutoregressiveFleet(Settings):
             ended = np.abs(values[-1]) >= self.threshold
         return np.array(values[self.order :])
 
+    def remaining_lives(
+        self, history: FloatArray, weights: FloatArray, count: int, rng: np.random.Generator
+    ) -> FloatArray:
+        """The steps to failure of `count` futures, less any that sink, as no simulated unit has."""
+        failed = self.futures(history, weights, count, rng) >= self.threshold
+        return 1.0 + failed.argmax(axis=0)[failed[-1]]
+
     def _run(self, weights: FloatArray, rng: np.random.Generator) -> Run:
         # Early noise very rarely turns the growth negative. Such a run is drawn again.
         for _ in range(ATTEMPTS):

@@ -7,7 +7,7 @@ from rulcore.io import store
 from rulcore.models.esn.search import Candidates, search_architectures
 from rulcore.models.esn.training_data import TrainingData
 from tasks import layout
-from tasks.esn.protocol import STUDY, learning_units, tune_share
+from tasks.esn.protocol import STUDY, learning_units, protocol_of, tune_share
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -16,9 +16,9 @@ log = logging.getLogger(__name__)
 
 
 def run(params: "Params", source: str, dataset: str) -> None:
-    esn, checkpoint = params.esn, layout.checkpoint(STUDY, dataset)
-    fleet = learning_units(params, source, dataset)
-    data = TrainingData.of(fleet, esn.inputs, tune_share(params), params.seed)
+    esn, checkpoint = protocol_of(params, dataset), layout.checkpoint(STUDY, dataset)
+    fleet = learning_units(esn, source, dataset)
+    data = TrainingData.of(fleet, esn.inputs, tune_share(esn), params.seed)
     candidates = search_architectures(data, esn.search, esn.readout, params.seed, checkpoint)
     store.write_folder(layout.search(STUDY, dataset), {"candidates": candidates})
     checkpoint.unlink(missing_ok=True)

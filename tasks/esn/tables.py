@@ -1,4 +1,4 @@
-"""The paper's Tables 4 to 6, with our figures beside its own."""
+"""The paper's Tables 2 to 7, with our figures beside its own."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,7 @@ from rulcore.report.tables import format_cell, markdown_table
 Scores = Mapping[str, Mapping[str, float]]
 
 DECOMPOSED = ("topsis-local", "local")
+ESTIMATORS = ("local", "ann-mve", "esn-mve")  # of the variance; that of `local` is linear
 TURBOFAN_SETS = ("FD002", "PHM08")
 PAPER_ON_TURBOFANS: Scores = {
     "best": {"cra": 0.49, "alpha_lambda": 0.38},
@@ -17,38 +18,95 @@ PAPER_ON_TURBOFANS: Scores = {
     "ann-mve": {"picp": 0.70, "nmpiw": 1.13},
     "esn-mve": {"picp": 0.67, "nmpiw": 0.89},
 }
+PAPER_ON_SYNTHETIC: Scores = {
+    "best": {"cra": 0.913, "alpha_lambda": 0.939},
+    "static": {"cra": 0.914, "alpha_lambda": 0.943},
+    "local": {"cra": 0.941, "alpha_lambda": 0.981},
+    "ann-mve": {"picp": 0.91, "nmpiw": 0.44},
+    "esn-mve": {"picp": 0.93, "nmpiw": 0.42},
+}
+PAPER_ON_KNIVES: Scores = {
+    "best": {"cra": 0.58, "alpha_lambda": 0.41},
+    "static": {"cra": 0.60, "alpha_lambda": 0.32},
+    "local": {"cra": 0.70, "alpha_lambda": 0.44},
+}
 TITLES = {
     "cra": "CRA",
     "alpha_lambda": "alpha-lambda",
+    "cra_every_row": "CRA, every row",
+    "alpha_lambda_every_row": "alpha-lambda, every row",
+    "median_cra": "CRA of the median unit",
     "rmse": "RMSE",
     "individual_error": "individual error",
     "ambiguity": "ambiguity",
     "picp": "PICP",
     "nmpiw": "NMPIW",
     "crps": "CRPS",
+    "sigma_ratio": "estimated over true, whole fleet",
+    "sigma_error": "miss of the spread about zero",
+    "process_sigma_error": "miss of the spread about the mean",
 }
 
 
 def paper_tables(dataset: str, scores: Scores) -> str:
     """Markdown. A figure after ± is a standard error, by bootstrap over the holdout units."""
+    if dataset == "ar":
+        return "\n\n".join(_synthetic(scores))
+    if dataset == "milling":
+        return "\n\n".join(_leave_one_out(scores))
+    return "\n\n".join(_turbofans(dataset, scores))
+
+
+def _turbofans(dataset: str, scores: Scores) -> list[str]:
     paper = PAPER_ON_TURBOFANS if dataset in TURBOFAN_SETS else {}
     local = scores["local"]
     stand_in = " They stand in for the paper's PHM08 engines." if dataset == "FD002" else ""
     points = ["best", "topsis-local", "static", "local", "local-plain"]
-    return "\n\n".join(
-        [
-            f"{local['units']} holdout units of {dataset}, scored from the elbow on: "
-            f"{local['run_length']:.0f} readings each on average.{stand_in}",
-            "**Accuracy** (the paper's Table 4)",
-            _table(scores, paper, points, ["cra", "alpha_lambda", "rmse"]),
-            "**Lead of `local`**, unit by unit",
-            _lead_table(scores, [v for v in points if v != "local"], ["cra", "alpha_lambda"]),
-            "**Ambiguity decomposition** (Table 5)",
-            _table(scores, paper, DECOMPOSED, ["individual_error", "ambiguity"]),
-            f"**Intervals at {100 * local['level']:g} %** (Table 6, at 90 %)",
-            _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
-        ]
-    )
+    return [
+        f"{local['units']} holdout units of {dataset}, scored from the elbow on: "
+        f"{local['run_length']:.0f} readings each on average.{stand_in}",
+        "**Accuracy** (the paper's Table 4)",
+        _table(scores, paper, points, ["cra", "alpha_lambda", "rmse"]),
+        "**Lead of `local`**, unit by unit",
+        _lead_table(scores, [v for v in points if v != "local"], ["cra", "alpha_lambda"]),
+        "**Ambiguity decomposition** (Table 5)",
+        _table(scores, paper, DECOMPOSED, ["individual_error", "ambiguity"]),
+        f"**Intervals at {100 * local['level']:g} %** (Table 6, at 90 %)",
+        _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
+    ]
+
+
+def _synthetic(scores: Scores) -> list[str]:
+    local, paper = scores["local"], PAPER_ON_SYNTHETIC
+    points, accuracy = ["best", "topsis-local", "static", "local"], ["cra", "alpha_lambda"]
+    return [
+        f"{local['units']} holdout units, scored from reading {local['first_scored']} on. The "
+        f"TOPSIS choice has a memory capacity of {scores['topsis-local']['memory_capacity']:.1f} "
+        "(paper: 9.6).",
+        "**Accuracy** (the paper's Table 2)",
+        _table(scores, paper, points, [*accuracy, "cra_every_row", "alpha_lambda_every_row"]),
+        "**Lead of `local`**, unit by unit",
+        _lead_table(scores, points[:-1], accuracy),
+        f"**Intervals at {100 * local['level']:g} %** (Table 3, at 90 %)",
+        _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
+        "**Standard deviation of the residuals, against Monte Carlo** (Figure 9). A miss is the "
+        "mean absolute difference, in time steps. ESN-MVE is closer than ANN-MVE at "
+        f"{100 * scores['esn-mve']['closer_than_ann']:.0f} % of the points (paper: at all).",
+        _table(scores, {}, ESTIMATORS, ["sigma_ratio", "sigma_error", "process_sigma_error"]),
+    ]
+
+
+def _leave_one_out(scores: Scores) -> list[str]:
+    local, accuracy = scores["local"], ["cra", "alpha_lambda"]
+    return [
+        f"{local['units']} cutters, each held out in turn and scored at its readings before "
+        f"{local['threshold']:g} mm of wear: {local['rows']} in all. They stand in for the paper's "
+        "packaging knives.",
+        "**Accuracy** (the paper's Table 7)",
+        _table(scores, PAPER_ON_KNIVES, list(scores), [*accuracy, "median_cra", "rmse", "picp"]),
+        "**Lead of `local`**, unit by unit",
+        _lead_table(scores, [variant for variant in scores if variant != "local"], accuracy),
+    ]
 
 
 def _table(scores: Scores, paper: Scores, variants: Sequence[str], keys: Sequence[str]) -> str:
@@ -56,8 +114,9 @@ def _table(scores: Scores, paper: Scores, variants: Sequence[str], keys: Sequenc
     for key in keys:
         ours = [_estimate(scores[v][key], scores[v].get(f"{key}_se")) for v in variants]
         columns.append((TITLES[key], ours))
-        if key in paper.get(variants[0], {}):
-            columns.append(("paper", [_as_printed(paper[variant][key]) for variant in variants]))
+        theirs = [paper.get(variant, {}).get(key) for variant in variants]
+        if any(theirs):
+            columns.append(("paper", [_as_printed(value) for value in theirs]))
     header, cells = zip(*columns, strict=True)
     return markdown_table(header, zip(*cells, strict=True))
 
@@ -75,5 +134,6 @@ def _estimate(value: float, error: float | None) -> str:
     return format_cell(value) if error is None else f"{value:.3f} ± {error:.3f}"
 
 
-def _as_printed(value: float) -> str:
-    return f"{value:.2f}" if isinstance(value, float) else str(value)
+def _as_printed(value: float | None) -> str:
+    """The paper gives two decimals, or three in Table 2."""
+    return f"{value:.3f}".removesuffix("0") if isinstance(value, float) else format_cell(value)

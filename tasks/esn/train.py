@@ -3,12 +3,10 @@
 import logging
 from typing import TYPE_CHECKING
 
-from rulcore.models.esn.model import EsnModel
-from rulcore.settings import flatten
 from tasks import layout
-from tasks.esn.protocol import STUDY, learning_units, tune_share
+from tasks.esn.protocol import STUDY, SYNTHETIC, learning_units, protocol_of, tune_share
 from tasks.esn.search import read_candidates
-from tasks.esn.variants import VARIANTS
+from tasks.esn.variants import PUBLISHED, VARIANTS, unfitted
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -17,9 +15,9 @@ log = logging.getLogger(__name__)
 
 
 def run(params: "Params", source: str, dataset: str) -> None:
-    fleet, candidates = learning_units(params, source, dataset), read_candidates(dataset)
-    shared = flatten(params.esn.model_dump(exclude={"units", "level"}))
-    for variant, changes in VARIANTS.items():
-        model = EsnModel(seed=params.seed, tune_share=tune_share(params), **shared | changes)
+    protocol = protocol_of(params, dataset)
+    fleet, candidates = learning_units(protocol, source, dataset), read_candidates(dataset)
+    for variant in PUBLISHED if dataset == SYNTHETIC else VARIANTS:
+        model = unfitted(variant, protocol, tune_share(protocol), params.seed)
         model.fit_from(candidates, fleet).save(layout.model(STUDY, dataset, variant))
         log.info("trained %s", variant)

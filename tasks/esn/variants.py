@@ -1,6 +1,13 @@
 """The columns of the paper's Tables 4 and 6, and one ablation, as settings of the `esn` model."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+from rulcore.models.esn.model import EsnModel
+from rulcore.models.esn.settings import EsnSettings
+from rulcore.settings import flatten
+
+if TYPE_CHECKING:
+    from tasks.esn.params import EsnProtocol
 
 _NO_VARIANCE_NETWORK: dict[str, Any] = {"variance.method": "linear"}
 
@@ -19,3 +26,9 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "ann-mve": {"variance.method": "ann"},
     "esn-mve": {"variance.method": "esn"},
 }
+PUBLISHED = tuple(variant for variant in VARIANTS if variant != "local-plain")
+
+
+def unfitted(variant: str, protocol: "EsnProtocol", tune_share: float, seed: int) -> EsnModel:
+    shared = flatten(protocol.model_dump(include=set(EsnSettings.model_fields)))
+    return EsnModel(seed=seed, **shared | {"tune_share": tune_share} | VARIANTS[variant])

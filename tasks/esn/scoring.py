@@ -1,0 +1,79 @@
+"""Scoring the variants of any protocol, and writing down the outcome."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from rulcore import metrics
+from rulcore.arrays import FloatArray
+from rulcore.evaluation import score_points, score_spread, unit_bootstrap_error
+from rulcore.forecast import Forecast
+from rulcore.io.export import write_json
+from rulcore.models.esn.model import EsnModel
+from rulcore.settings import flatten
+from tasks import layout
+from tasks.esn.protocol import STUDY
+from tasks.esn.tables import Scores, paper_tables
+
+log = logging.getLogger(__name__)
+
+DOTS_PER_INCH = 110
+
+
+def score_variants(
+    forecasts: Mapping[str, Forecast], truth: FloatArray, level: float
+) -> dict[str, dict[str, float]]:
+    """Every metric of forecasts that share their rows. One of them is `local`."""
+    scores = {}
+    for variant, forecast in forecasts.items():
+        own = scores[variant] = {
+            **score_points(forecast, forecast.median, truth),  # the median is equation 8's output
+            **score_spread(forecast, truth, level),
+            **_standard_errors(forecast, forecasts["local"], truth, level),
+        }
+        log.info("%s: CRA %.3f, PICP %.3f", variant, own["cra"], own["picp"])
+    return scores
+
+
+def settings_of(model: EsnModel, **of_protocol: Any) -> dict[str, Any]:
+    signals = [model.columns.signals[index] for index in model.state.input_maker.chosen]
+    return flatten(
+        {
+            "seed": model.seed,
+            **of_protocol,
+            "chosen_signals": ", ".join(signals),
+            **model.settings.model_dump(mode="json"),
+        }
+    )
+
+
+def write_results(
+    dataset: str, scores: Scores, settings: Mapping[str, object], figures: Mapping[str, Figure]
+) -> None:
+    folder = layout.dataset_results(STUDY, dataset)
+    write_json(scores, folder / "metrics.json")
+    write_json(settings, folder / "params.json")
+    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
+    for name, figure in figures.items():
+        figure.savefig(folder / f"{name}.png", dpi=DOTS_PER_INCH)
+
+
+def _standard_errors(
+    forecast: Forecast, local: Forecast, truth: FloatArray, level: float
+) -> dict[str, float]:
+    """Of the headline metrics, and of their gap to `local`, which is paired and so much smaller."""
+    unit, (lower, upper) = forecast.unit, forecast.interval(level)
+    units = [unit == name for name in dict.fromkeys(unit)]
+    coverage = np.array([metrics.picp(truth[own], lower[own], upper[own]) for own in units])
+    errors = {"picp_se": unit_bootstrap_error(coverage, weights=np.sum(units, axis=1))}
+    for metric in (metrics.cra, metrics.alpha_lambda):
+        ours, theirs = (
+            np.array([metric(truth[own], predicted[own]) for own in units])
+            for predicted in (forecast.median, local.median)
+        )
+        errors[f"{metric.__name__}_se"] = unit_bootstrap_error(ours)
+        errors[f"{metric.__name__}_gap_se"] = unit_bootstrap_error(ours - theirs)
+    return errors

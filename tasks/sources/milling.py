@@ -1,0 +1,24 @@
+"""The flank wear of NASA's milling cutters (Agogino and Goebel, 2007)."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from rulcore.io.tables import read_table
+
+
+def tables(raw: Path) -> dict[tuple[str, str], pd.DataFrame]:
+    """One row for each run after which the wear was measured, in mm.
+
+    The copy's sensor columns are an undocumented reduction, and are left out. No row is marked as
+    a failure: a study chooses its own threshold.
+    """
+    table = read_table(raw / "mill.csv")
+    runs = pd.DataFrame(
+        {
+            "unit": table.text("case").to_numpy(),
+            "time": table.numbers("time"),
+            "flank_wear": table.numbers("VB"),
+        }
+    )
+    return {("milling", "train"): runs.dropna(subset="flank_wear", ignore_index=True)}
