@@ -44,6 +44,21 @@ class Physics(Settings):
         """
         return self.drift(level, age, parameters, step)
 
+    def walk(
+        self,
+        level: FloatArray,
+        age: FloatArray,
+        parameters: Parameters,
+        step: float,
+        steps: int,
+        rng: np.random.Generator,
+    ) -> FloatArray:
+        """The levels (steps, particles) of repeated `advance`. Some laws can do that at once."""
+        levels = np.empty((steps, len(level)))
+        for done in range(steps):
+            level = levels[done] = self.advance(level, age + done * step, parameters, step, rng)
+        return levels
+
     def drift(
         self, level: FloatArray, age: FloatArray, parameters: Parameters, step: float | FloatArray
     ) -> FloatArray:

@@ -5,13 +5,15 @@ from functools import cache
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 from pydantic import Field, PositiveFloat
-from scipy.special import roots_genlaguerre
+from scipy.special import gammaincinv, ndtri, roots_genlaguerre
 
 from rulcore.arrays import FloatArray
 from rulcore.physics.base import Parameters, Physics
 
 GAS_CONSTANT = 8.314  # J / (mol K)
 RADIANS_A_SECOND = 2 * np.pi / 60  # in one revolution a minute
+TABLE_SIZE = 2**15
+LATTICE = (1, 18_673, 24_735)  # odd numbers near the size over the plastic number and its square
 NODES = 8  # of each quadrature
 
 
@@ -53,6 +55,23 @@ class NortonCreep(Physics):
     ) -> FloatArray:
         return level + step * self.random_rates(parameters, level.shape, rng)
 
+    def walk(
+        self,
+        level: FloatArray,
+        age: FloatArray,
+        parameters: Parameters,
+        step: float,
+        steps: int,
+        rng: np.random.Generator,
+    ) -> FloatArray:
+        """Picking each step's conditions from a table is several times faster than drawing them."""
+        log_stress, barrier = _table(self)
+        picks = rng.integers(len(barrier), size=(steps, len(level)), dtype=np.uint16)
+        exponents = parameters["n"].astype(np.float32) * log_stress.take(picks) - barrier.take(
+            picks
+        )
+        return level + step * parameters["a"] * np.exp(exponents).cumsum(axis=0)
+
     def random_rates(
         self, parameters: Parameters, shape: tuple[int, ...], rng: np.random.Generator
     ) -> FloatArray:
@@ -67,6 +86,14 @@ class NortonCreep(Physics):
     def _stress(self, score: FloatArray, gamma: FloatArray) -> FloatArray:
         centrifugal = self.load * (self.speed * RADIANS_A_SECOND) ** 2 / 1e6
         return centrifugal * (1 + self.speed_spread * score) ** 2 + self.fluctuation_scale * gamma
+
+
+@cache
+def _table(creep: NortonCreep) -> tuple[FloatArray, FloatArray]:
+    """Log stresses and barriers on a rank-1 lattice, which covers the three draws evenly."""
+    heat, spin, gamma = (np.outer(LATTICE, np.arange(TABLE_SIZE)) % TABLE_SIZE + 0.5) / TABLE_SIZE
+    stress = creep._stress(ndtri(spin), gammaincinv(creep.fluctuation_shape, gamma))
+    return np.log(stress).astype(np.float32), creep._barrier(ndtri(heat)).astype(np.float32)
 
 
 @cache

@@ -1,7 +1,9 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 
+from rulcore import InputError, read_fleet
 from rulcore.forecast import LEVELS
 from rulcore.lifetime import LifeDistribution
 from tests.fleets import fleet_of, forecast_of
@@ -39,3 +41,10 @@ def test_three_failures_give_intervals_that_hold():
         lower, upper = forecast_of(life.remaining(np.zeros(1))).interval(0.9)
         covered.append(np.diff(stats.norm(5, 0.3).cdf(np.log([lower[0], upper[0]]))))
     assert np.mean(covered) == pytest.approx(0.9, abs=0.04)
+
+
+def test_with_no_failure_lives_are_extrapolated_to_the_threshold():
+    table = pd.DataFrame({"unit": [1, 1, 2, 2, 3], "time": [0, 10] * 2 + [5], "x": [9, 8, 9, 5, 9]})
+    assert LifeDistribution.fit(read_fleet(table, threshold=1)).median == pytest.approx(40, 0.01)
+    with pytest.raises(InputError, match="in none does 'x' move towards 20"):
+        LifeDistribution.fit(read_fleet(table, threshold=20))

@@ -7,13 +7,14 @@ import numpy as np
 
 from rulcore.arrays import FloatArray
 from rulcore.features.wear import Track
-from rulcore.models.particle.process import Paths, Process, Swarm, matrix_root
+from rulcore.models.particle.paths import Paths
+from rulcore.models.particle.process import Process, Swarm, matrix_root
 from rulcore.models.particle.weights import Weights
 from rulcore.randomness import stream
 
 RESAMPLING_SHARE = 0.5  # of the particles, in effective sample size
-COLLAPSE_SHARE = 0.15
-MOST_STAGES = 10
+STAGE_SHARE = 0.4  # the least that one stage of a sharp reading leaves
+MOST_STAGES = 15
 FAR = 5.0  # standard deviations between a reading and what the particles expect
 FAR_COUNTS_AS = 3.0
 NOISE_MARGIN = 4.0  # standard deviations past the threshold, beyond which every reading is too
@@ -93,7 +94,7 @@ class ParticleFilter:
         left = 1.0
         for stages_left in reversed(range(MOST_STAGES if self.jitter else 1)):
             evidence, part = _log_likelihood(states[0], reading, noise), left
-            least = min(COLLAPSE_SHARE, weights.effective_share / 2)
+            least = min(STAGE_SHARE, weights.effective_share / 2)
             while stages_left and weights.times(part * evidence).effective_share < least:
                 part /= 2
             states = self._resampled(states, weights.times(part * evidence), rng)
@@ -112,10 +113,11 @@ class ParticleFilter:
         mean = (states @ weights.shares)[:, None]
         covariance = (states - mean) * weights.shares @ (states - mean).T
         scatter = matrix_root(covariance) @ rng.standard_normal(states.shape)
-        return mean + np.sqrt(1 - self.jitter**2) * (copies - mean) + self.jitter * scatter
+        moved = np.sqrt(1 - self.jitter**2) * (copies - mean) + self.jitter * scatter
+        return mean + moved - moved.mean(axis=1, keepdims=True)
 
     def _restarted(self, swarm: Swarm, count: int) -> Belief:
-        last_wear = 1 + self.fails_by_readings * NOISE_MARGIN * self.process.priors.noise
+        last_wear = 1 + min(self.fails_by_readings * NOISE_MARGIN * self.process.priors.noise, 1)
         paths = Paths(self.process, swarm, last_wear, stream(self.seed, "paths", count))
         return Belief(paths, Weights.equal(self.particles))
 

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import exprel
 
-from rulcore.arrays import BoolArray, FloatArray
+from rulcore.arrays import TINY, BoolArray, FloatArray
 from rulcore.features.wear import Track, WearScale
 from rulcore.physics.base import Physics
 
@@ -25,7 +26,7 @@ class Linearised:
     slopes: FloatArray  # (units, increments, parameters)
     reading: FloatArray
     shocks: FloatArray
-    pace: FloatArray
+    pace: FloatArray  # if it never changed
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class Increments:
     def real(self) -> BoolArray:
         return np.diff(self.time) > 0
 
-    def linearised(self, parameters: FloatArray, pace_memory: float) -> Linearised:
+    def linearised(self, parameters: FloatArray) -> Linearised:
         """Around each unit's own `parameters` (units, parameters)."""
         age, wear, span = self.time[:, :-1], self.wear[:, :-1], np.diff(self.time)
         expected = self.carried(wear, age, span, parameters)
@@ -64,15 +65,24 @@ class Increments:
         identity = np.eye(wear.shape[1])
         errors = self.real[..., None] * np.eye(*np.add(identity.shape, (0, 1)), k=1)
         errors[..., :-1] -= gain[..., None] * identity
-        growth, middle = expected - wear, (age + span / 2) / pace_memory
-        persistence = np.exp(-np.abs(middle[:, :, None] - middle[:, None]))
+        growth = expected - wear
         return Linearised(
             residuals=self.wear[:, 1:] - expected,
             slopes=slopes,
             reading=errors @ errors.transpose(0, 2, 1),
             shocks=np.abs(gain * span)[..., None] * identity,
-            pace=growth[:, :, None] * growth[:, None] * persistence,
+            pace=growth[:, :, None] * growth[:, None],
         )
+
+    def persistence(self, memory: float) -> FloatArray:
+        """The covariance between increments of the mean of a unit Ornstein-Uhlenbeck process."""
+        time = self.time / memory
+        span = np.maximum(np.diff(time), TINY)
+        gaps = np.maximum(time[:, :-1, None] - time[:, None, 1:], 0)
+        reach = exprel(-span)
+        apart = np.exp(-gaps - gaps.mT) * reach[:, :, None] * reach[:, None]
+        within = np.clip(2 * (1 - reach) / span, reach**2, 1)
+        return np.where(np.eye(span.shape[1], dtype=bool), within[..., None], apart)
 
     def carried(
         self, wear: FloatArray, age: FloatArray, span: FloatArray, parameters: FloatArray
