@@ -13,8 +13,8 @@ from rulcore.forecast import Forecast
 from rulcore.report.figures import COLOURS, GREY, declutter
 from rulcore.simulate.truth import Variance
 
-BINS = 40
-SPREADS_SHOWN = 8  # true standard deviations on each side of the mean
+BINS = 32
+SPREADS_SHOWN = 7  # true standard deviations on each side of the mean
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Spreads:
 def spreads_figure(rows: Sequence[Mapping[str, Spreads]], title: str) -> Figure:
     """A panel for each title of each row. A shorter row keeps to the right."""
     columns = max(map(len, rows))
-    figure = Figure(figsize=(3.6 * columns, 2.7 * len(rows) + 0.8), layout="constrained")
+    figure = _sheet(len(rows), columns)
     for row, panels in enumerate(rows, 1):
         for position, (name, spreads) in enumerate(panels.items(), row * columns - len(panels)):
             axes = figure.add_subplot(len(rows), columns, position + 1)
@@ -42,9 +42,7 @@ def spreads_figure(rows: Sequence[Mapping[str, Spreads]], title: str) -> Figure:
             _band(axes, spreads.strains, spreads.stated, COLOURS[0], "stated by the method")
             axes.set_title(name, fontsize="medium")
             axes.set(xlabel="strain, %", ylabel="standard deviation, days", ylim=(0, None))
-    return _finished(
-        figure, f"{title}\nBands are two Monte Carlo standard errors wide on each side"
-    )
+    return _finished(figure, f"{title}\nShaded: ± 2 Monte Carlo standard errors")
 
 
 def densities_figure(
@@ -52,10 +50,10 @@ def densities_figure(
 ) -> Figure:
     """A column for each row of the forecasts. `lives` (paths, ages) samples the true RUL."""
     ages = lives.shape[1]
-    figure = Figure(figsize=(3.8 * ages, 2.7 * len(rows) + 0.9), layout="constrained")
+    figure = _sheet(len(rows), ages)
     grid = figure.subplots(len(rows), ages, sharex="col", squeeze=False)
     for age, sample in enumerate(lives.T):
-        edges = sample.mean() + SPREADS_SHOWN * sample.std() * np.linspace(-1, 1, 2 * BINS + 1)
+        edges = sample.mean() + SPREADS_SHOWN * sample.std() * np.linspace(-1, 1, BINS + 1)
         middles, colours = (edges[1:] + edges[:-1]) / 2, iter(COLOURS)
         for axes, forecasts in zip(grid[:, age], rows, strict=True):
             true = np.histogram(sample, edges, density=True)[0]
@@ -63,11 +61,20 @@ def densities_figure(
                 true, edges, fill=True, color=GREY, alpha=0.6, label="true, given the strain"
             )
             for name, forecast in forecasts.items():
-                cdf = forecast[np.full(len(edges), age)].cdf(edges)
-                axes.plot(middles, np.diff(cdf) / np.diff(edges), color=next(colours), label=name)
+                cdf, colour = forecast[np.full(len(edges), age)].cdf(edges), next(colours)
+                if "from age alone" not in forecast.note[age]:
+                    axes.plot(middles, np.diff(cdf) / np.diff(edges), color=colour, label=name)
                 axes.set_title(f"age {forecast.time[age]:.0f} days", fontsize="medium")
             axes.set(xlabel="remaining life, days", ylabel="density", yticks=[])
     return _finished(figure, title)
+
+
+def _sheet(rows: int, columns: int) -> Figure:
+    """With fixed margins: an automatic layout of so many panels doubles the time to draw."""
+    width, height = 3.7 * columns + 0.4, 2.8 * rows + 1.1
+    figure = Figure(figsize=(width, height))
+    figure.subplots_adjust(0.8 / width, 1.05 / height, 1 - 0.2 / width, 1 - 0.9 / height, 0.28, 0.5)
+    return figure
 
 
 def _band(axes: Axes, strains: FloatArray, variance: Variance, colour: str, label: str) -> None:
@@ -82,6 +89,6 @@ def _finished(figure: Figure, title: str) -> Figure:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
         declutter(axes)
-    figure.legend(handles=[*entries.values()], loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(handles=[*entries.values()], loc="lower center", ncols=4, frameon=False)
     figure.suptitle(title)
     return figure

@@ -94,21 +94,15 @@ def remaining_lives(
     return np.column_stack(lives)
 
 
-def records_up_to(
-    blades: Blades, strains: FloatArray, count: int, rng: np.random.Generator
-) -> Fleet:
-    """A unit for each of `count` blades and, within that, each strain.
-
-    Its readings are timed so that the last falls on the step at which the true strain gets there.
-    """
+def records_up_to(blades: Blades, strains: FloatArray, rng: np.random.Generator) -> Fleet:
+    """A new blade for each strain, read for the last time at the step at which it gets there."""
     _require_running(blades, strains)
-    time, paths = _paths(blades, count, rng)
+    time, paths = _paths(blades, len(strains), rng)
     runs = []
-    for path in paths.T:
-        for last in path.searchsorted(strains):
-            at = np.arange(last, 0, -blades.steps_between_readings)[::-1]
-            runs.append((time[at], rng.normal(path[at], blades.noise)))
-    failures = first_passage(time, paths, blades.threshold).repeat(len(strains))
+    for path, strain in zip(paths.T, strains, strict=True):
+        at = np.arange(path.searchsorted(strain), 0, -blades.steps_between_readings)[::-1]
+        runs.append((time[at], rng.normal(path[at], blades.noise)))
+    failures = first_passage(time, paths, blades.threshold)
     return replace(fleet_of_runs(runs, "strain", blades.threshold), failure_time=failures)
 
 
@@ -121,5 +115,5 @@ def _require_running(blades: Blades, strains: FloatArray) -> None:
     if not ((strains > 0) & (strains < blades.threshold)).all():
         raise InputError(
             f"Choose strains between 0 and the threshold of {blades.threshold:g}, "
-            f"not {strains.tolist()}."
+            f"not {np.unique(strains).tolist()}."
         )

@@ -1,7 +1,9 @@
 """Stage: train every variant many times over, and forecast blades at known true strains."""
 
+import logging
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
 
 def run(params: "Params", dataset: str) -> None:
     tables, replicates = defaultdict(list), params.uncertainty.trials.replicates
-    with progress("trials", replicates, "replicates") as advance:
+    with _models_quiet(), progress("trials", replicates, "replicates") as advance:
         for replicate in range(replicates):
             for variant, model, table in _replicate(params, replicate):
                 tables[variant].append(table.assign(replicate=replicate))
@@ -34,23 +36,34 @@ def run(params: "Params", dataset: str) -> None:
         write_table(pd.concat(parts), layout.forecast(STUDY, dataset, variant))
 
 
+@contextmanager
+def _models_quiet() -> Iterator[None]:
+    """Hundreds of fits would each say what they learned. Their warnings still show."""
+    logger = logging.getLogger("rulcore.models")
+    level = logger.level
+    logger.setLevel(logging.WARNING)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
 def _replicate(
     params: "Params", replicate: int
 ) -> Iterator[tuple[str, Model[Any, Any], pd.DataFrame]]:
     """All variants learn from the same fleet, and are tried on the same blades."""
     trials, population = params.uncertainty.trials, params.simulate.blade
     seed = int(stream(params.seed, "training", replicate).integers(2**31))
-    history, strains = population.simulate(fleet_size(params), seed), np.array(trials.strains)
+    history = population.simulate(fleet_size(params), seed)
+    strains = np.tile(trials.strains, trials.blades)
     records = {
-        name: records_up_to(blades, strains, trials.blades, stream(params.seed, name, replicate))
+        name: records_up_to(blades, strains, stream(params.seed, name, replicate))
         for name, blades in scenarios(population).items()
     }
     for name, variant in variants(params).items():
         model = create(variant.model, seed=seed, **variant.settings).fit(history)
         table = pd.concat(
-            _forecasts(model, records[scenario]).assign(
-                scenario=scenario, strain=np.tile(strains, trials.blades)
-            )
+            _forecasts(model, records[scenario]).assign(scenario=scenario, strain=strains)
             for scenario in variant.scenarios
         )
         yield name, model, table

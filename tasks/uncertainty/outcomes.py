@@ -45,7 +45,7 @@ class Outcomes:
             return np.where(speaks, np.reshape(column, shape), np.nan)[..., scored]
 
         forecast = Forecast(
-            unit=(np.arange(len(table)) // shape[2]).astype(str).astype(object),
+            unit=np.arange(len(table)).astype(str).astype(object),
             time=table["time"].to_numpy(),
             knots=np.array(table["knots"].tolist()),
             note=np.full(len(table), "", dtype=object),
@@ -97,6 +97,10 @@ class Outcomes:
         ratios = {}
         for part, spreads in self.spreads(truth).items():
             scatter = np.std([rest[part].ratio for rest in without_each])
+            error = scatter * np.sqrt(len(every) - 1)
+            if part.startswith("process"):  # its truth has paths of its own
+                of_truth = np.mean(spreads.true.std_error / spreads.true.std)
+                error = np.hypot(error, spreads.ratio * of_truth)
             ratios[f"{part}_ratio"] = spreads.ratio
-            ratios[f"{part}_ratio_se"] = float(scatter * np.sqrt(len(every) - 1))
+            ratios[f"{part}_ratio_se"] = float(error)
         return ratios

@@ -8,8 +8,8 @@ from rulcore.settings import Settings
 class Trials(Settings):
     """Each replicate trains its own models, and tries them on its own blades."""
 
-    replicates: int = Field(20, ge=3)
-    blades: PositiveInt = 3  # of each replicate and scenario
+    replicates: int = Field(12, ge=3)
+    blades: PositiveInt = 1  # at each strain, in each replicate and scenario
     strains: tuple[PositiveFloat, ...] = Field((0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4), min_length=1)
 
 
@@ -30,5 +30,5 @@ class UncertaintyStudy(Settings):
     trials: Trials = Trials()
     filter: FilterSetup = FilterSetup()
     bootstrap: BootstrapSetup = BootstrapSetup()
-    truth_paths: int = Field(2000, ge=10)
+    truth_paths: int = Field(1000, ge=10)
     level: float = Field(0.9, gt=0, lt=1)

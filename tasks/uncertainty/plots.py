@@ -26,14 +26,15 @@ DENSITY_ROWS = (
 
 
 def plot_spreads(panels: Mapping[str, Mapping[str, Mapping[str, Spreads]]], folder: Path) -> None:
-    """A figure for each variant, and one of every variant's total in its first scenario."""
+    """Every variant's total in its first scenario, and a figure for each that has more."""
     totals = []
     for variant, by_scenario in panels.items():
         rows = [
             {f"{SCENARIOS[scenario]}: {PARTS[part]}": spreads for part, spreads in parts.items()}
             for scenario, parts in by_scenario.items()
         ]
-        spreads_figure(rows, variant).savefig(folder / f"{variant}.png", dpi=DOTS_PER_INCH)
+        if sum(map(len, rows)) > 1:
+            spreads_figure(rows, variant).savefig(folder / f"{variant}.png", dpi=DOTS_PER_INCH)
         scenario, parts = next(iter(by_scenario.items()))
         totals.append((f"{variant}, {SCENARIOS[scenario]}", parts["sigma"]))
     starts = range(0, len(totals), PANELS_IN_A_ROW)
@@ -44,12 +45,12 @@ def plot_spreads(panels: Mapping[str, Mapping[str, Mapping[str, Spreads]]], fold
 def plot_densities(models: Mapping[str, Model[Any, Any]], params: "Params", folder: Path) -> None:
     blade, rng = scenarios(params.simulate.blade)["one_blade"], stream(params.seed, "example")
     strains = SHARES_OF_LIFE * blade.threshold
-    records = records_up_to(blade, strains, 1, rng)
+    records = records_up_to(blade, strains, rng)
     densities_figure(
         [
             {name: models[name].predict(records, last_only=True) for name in row}
             for row in DENSITY_ROWS
         ],
         remaining_lives(blade, strains, params.uncertainty.truth_paths, rng),
-        "One blade with A and n at their means",
+        "Blades with A and n at their means",
     ).savefig(folder / "densities.png", dpi=DOTS_PER_INCH)

@@ -54,7 +54,9 @@ class SelfBootstrap(ThresholdModel[SelfSettings, SelfState]):
     def _learn(self, fleet: Fleet) -> SelfState:
         scale, life = WearScale.fit(fleet), LifeDistribution.fit(fleet).median
         horizon = HORIZON * max(life, float(fleet.time.max()))
-        extrapolator = Extrapolator(self.settings, self.seed, life, horizon)
+        # Smoothing would need a forecast at every reading, and does not straighten a path.
+        unsmoothed = self.settings.model_copy(update={"smoothing": False})
+        extrapolator = Extrapolator(unsmoothed, self.seed, life, horizon)
         return SelfState(scale, life, horizon, _misleads(extrapolator, scale.tracks(fleet)))
 
     def _look_ahead(self, track: Track, seen: IntArray, now: FloatArray) -> Outlook:

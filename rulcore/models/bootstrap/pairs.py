@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rulcore.arrays import IntArray
+from rulcore.arrays import FloatArray, IntArray
 from rulcore.features.wear import Track
 from rulcore.models.bootstrap.curves import Curves, Pairs
 
@@ -25,8 +25,7 @@ def failed_pairs(tracks: Sequence[Track]) -> list[Pairs]:
     for track in tracks:
         if running := int((track.time < track.failure_time).sum()):
             kept = evenly(running, MOST_PAIRS)
-            rul = track.failure_time - track.time[kept]
-            units.append(Pairs(np.append(track.wear[kept], 1.0), np.append(rul, 0.0)))
+            units.append(_with_failure(track.wear[kept], track.failure_time - track.time[kept]))
     return units
 
 
@@ -47,9 +46,12 @@ def extended_pairs(tracks: Sequence[Track], curve: Curves, life: float) -> list[
         end = age / progress
         kept = evenly(len(track), MOST_PAIRS)
         steps = min(int(len(kept) * (1 / progress - 1)) + 1, MOST_PAIRS)
-        ahead = np.linspace(track.wear[-1], 1, steps + 1)[1:]
+        ahead = np.linspace(track.wear[-1], 1, steps + 1)[1:-1]
         rul_ahead = np.clip(curve(ahead)[:, 0] * end / life, 0, end - age)
-        units.append(
-            Pairs(np.append(track.wear[kept], ahead), np.append(end - track.time[kept], rul_ahead))
-        )
+        wear, rul = np.append(track.wear[kept], ahead), np.append(end - track.time[kept], rul_ahead)
+        units.append(_with_failure(wear, rul))
     return units
+
+
+def _with_failure(wear: FloatArray, rul: FloatArray) -> Pairs:
+    return Pairs(np.append(wear, 1.0), np.append(rul, 0.0))
