@@ -10,7 +10,9 @@ setup: $(INSTALLED)
 $(INSTALLED): pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@echo "Installing the pinned dependencies. The first time takes a few minutes."
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
+	@# pip would compile on one core. Some packages ship templates that do not compile.
+	@$(BIN)/python -m compileall -qq -j 0 $(VENV)/lib >/dev/null 2>&1 || true
 	@# An unpacked archive has no git, and DVC must be told so.
 	@git rev-parse --git-dir >/dev/null 2>&1 || $(BIN)/dvc config --local core.no_scm true
 	@touch $@
@@ -27,10 +29,11 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 
-# The full size, and from it the tables and figures of docs/results.md
+# The full size, and from it the tables and figures of docs/results/. STUDY=NAME picks one study.
 results: $(INSTALLED)
-	$(BIN)/rul run --full
+	$(BIN)/rul run --full $(if $(STUDY),--study $(STUDY))
 	$(BIN)/python docs/results/update.py full
 
 bench: $(INSTALLED)
-	$(BIN)/python tests/benchmarks/esn_search.py
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[bench]'
+	set -e; for benchmark in tests/benchmarks/*.py; do $(BIN)/python $$benchmark; done

@@ -1,5 +1,5 @@
 # Every setting of the pipeline. An unknown key is an error.
-# `rul models esn` says what each key under `esn` means.
+# `rul models NAME` says what a model's keys mean.
 
 size: quick  # a label; `rul run --full` applies params.full.yaml on top of this file
 seed: 0
@@ -15,7 +15,7 @@ datasets:
   gp: {steel-low: simulated, steel-high: simulated}
   gp_leave_one_out: {filters: filter-phme20}
 
-# `rul simulate KIND --help` lists further keys.
+# docs/simulators.md lists further keys.
 simulate:
   units: {fleet: 218, ar: 250, steel-low: 200, steel-high: 200}
   fleet:

@@ -94,6 +94,9 @@ def _add_pipeline_commands(commands: "Commands") -> None:
     run.add_argument(
         "--full", action="store_true", help="run at full size, in the workspace's folder full/"
     )
+    run.add_argument(
+        "--study", action="append", default=[], metavar="NAME", help="only this study; repeatable"
+    )
     run.add_argument("--jobs", type=int, metavar="N", help="stages at a time (one per core)")
 
     schedule = _command(commands, "schedule", "run the pipeline on a schedule, until stopped")

@@ -1,7 +1,8 @@
 """The stages of dvc.yaml and their order, as DVC sees them."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dvc.exceptions import DvcException
@@ -9,7 +10,9 @@ from dvc.repo import Repo
 from dvc.stage import PipelineStage
 
 from flows.workspace import GRAPH
-from rulcore.errors import InputError
+from rulcore.errors import InputError, suggest
+
+RESULTS = "-results"  # after a study's name: the stage that writes its result file
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,19 @@ def read_stages(workspace: Path) -> dict[str, Stage]:
         )
         for stage in stages
     }
+
+
+def of_studies(stages: Mapping[str, Stage], studies: Sequence[str]) -> dict[str, Stage]:
+    """The stages that lead to these studies' results, and those that take the results further."""
+    ends = {name.removesuffix(RESULTS): name for name in stages if name.endswith(RESULTS)}
+    if unknown := [study for study in studies if study not in ends]:
+        raise InputError(f"There is no study {unknown[0]!r}. {suggest(unknown[0], ends)}")
+    waiting = [ends[study] for study in studies]
+    chosen = {name for name, stage in stages.items() if stage.parents.intersection(waiting)}
+    while waiting:
+        chosen.add(name := waiting.pop())
+        waiting.extend(stages[name].parents - chosen)
+    return {name: replace(stages[name], parents=stages[name].parents & chosen) for name in chosen}
 
 
 def explain(error: BaseException) -> str:

@@ -1,5 +1,6 @@
 """What became of each stage, and how that is told at the end of a run."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -62,4 +63,6 @@ def describe_left_out(outcomes: Mapping[str, Outcome]) -> str:
     if not names:
         return ""
     causes = [f"{name}: {outcomes[name].error}" for name in names if outcomes[name].error]
-    return "\n".join([f"Left out, because data is unavailable: {', '.join(names)}.", *causes])
+    paragraphs = re.split(r"\n(?! )", "\n".join(causes))  # each with its indented lines
+    once_each = reversed(dict.fromkeys(reversed(paragraphs)))  # a shared remedy comes last
+    return "\n".join([f"Left out, because data is unavailable: {', '.join(names)}.", *once_each])

@@ -9,7 +9,7 @@ from queue import SimpleQueue
 from prefect import flow, get_run_logger
 from prefect.futures import PrefectFuture
 
-from flows.graph import Stage, read_stages
+from flows.graph import Stage, of_studies, read_stages
 from flows.outcomes import (
     Outcome,
     Status,
@@ -28,15 +28,18 @@ from tasks.params import load_params
 
 
 @flow(name="rul", persist_result=False)
-def pipeline(workspace: Path, jobs: int | None = None) -> None:
-    """Run the stale stages of dvc.yaml, `jobs` at a time, and print the results."""
+def pipeline(workspace: Path, jobs: int | None = None, studies: list[str] | None = None) -> None:
+    """Run the stale stages of the `studies`, or of all, `jobs` at a time, and print the results."""
     with exclusive(workspace, "run"), ProcessGroup() as processes:
         size = load_params(workspace / layout.PARAMS).size
         runner = StageRunner(workspace, processes)
-        outcomes = run_stages(read_stages(workspace), runner, jobs or thread_count())
+        stages = read_stages(workspace)
+        stages = of_studies(stages, studies) if studies else stages
+        outcomes = run_stages(stages, runner, jobs or thread_count())
         _report(describe_counts(outcomes))
         raise_failures(outcomes)
-        _report(describe_size(size), *results_tables(workspace), describe_left_out(outcomes))
+        tables = results_tables(workspace, studies)
+        _report(describe_size(size), *tables, describe_left_out(outcomes))
 
 
 def run_stages(stages: Mapping[str, Stage], runner: StageRunner, jobs: int) -> dict[str, Outcome]:

@@ -1,25 +1,25 @@
 """The studies' result files as tables for the terminal."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from rulcore.report.tables import text_table
 from tasks import layout
 
-METRICS = ("rmse", "cra", "alpha_lambda", "picp", "nmpiw", "crps")
+METRICS = ("rmse", "cra", "alpha_lambda", "picp", "mpiw", "nmpiw", "crps", "sigma_ratio")
 
 Results = Mapping[str, Mapping[str, Mapping[str, float | None]]]
 
 
-def results_tables(workspace: Path) -> list[str]:
-    """A titled table for each study that has results."""
+def results_tables(workspace: Path, chosen: Sequence[str] | None = None) -> list[str]:
+    """A titled table for each study that has results, or for the `chosen` ones."""
     files = sorted((workspace / layout.RESULTS).glob("*.json"))
     studies = {file.stem: json.loads(file.read_bytes()) for file in files}
     return [
         f"Results of {study}\n{format_table(results)}"
         for study, results in studies.items()
-        if results
+        if results and (not chosen or study in chosen)
     ]
 
 

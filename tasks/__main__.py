@@ -1,6 +1,7 @@
 """Run one stage in the current folder: `python -m tasks STAGE [ARGUMENT]...`."""
 
 import argparse
+import logging
 import sys
 from importlib import import_module
 
@@ -11,6 +12,7 @@ from tasks.params import load_params
 
 def run_stage(stage: str, arguments: list[str]) -> int:
     params = load_params()  # the whole file, so that any stage reports a mistyped key
+    logging.getLogger("rulcore.io.fleets").setLevel(logging.WARNING)  # stages name their columns
     try:
         import_module(f"tasks.{stage}").run(params, *arguments)
     except DataUnavailableError as error:

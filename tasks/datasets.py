@@ -56,4 +56,8 @@ class Datasets(Settings):
                     raise ValueError(
                         f"add {source} to download, or remove {dataset} from {protocol}"
                     )
+        if idle := [key for key in SUITED_TO if "_" not in key and not self.of(key)]:
+            raise ValueError(
+                f"keep a data set for {idle[0]}. To run some studies only, use `rul run --study`"
+            )
         return self

@@ -2,6 +2,8 @@
 
 from typing import TYPE_CHECKING
 
+import yaml
+
 from rulcore.errors import DataUnavailableError
 from rulcore.io.public import fetch
 from tasks import layout
@@ -14,14 +16,17 @@ def run(params: "Params", source: str) -> None:
     try:
         fetch(source, layout.raw(source))
     except DataUnavailableError as error:
-        raise DataUnavailableError(f"{error}\n{_how_to_do_without(params, source)}") from None
+        raise DataUnavailableError(f"{error}\n{_how_to_do_without(params)}") from None
 
 
-def _how_to_do_without(params: "Params", source: str) -> str:
-    others = [name for name in params.datasets.download if name != source]
-    users = [f"`{name}: {source}`" for name, used in params.datasets.esn.items() if used == source]
-    goal = "without it" if others else "on simulated data only"
-    steps = [f"remove {source} from datasets.download, leaving `download: [{', '.join(others)}]`"]
-    if users:
-        steps.append(f"delete from datasets.esn: {', '.join(users)}")
-    return "\n  ".join([f"Or, to run {goal}, in {layout.PARAMS}:", *steps])
+def _how_to_do_without(params: "Params") -> str:
+    simulated = {
+        protocol: {name: used for name, used in chosen.items() if used == "simulated"}
+        for protocol, chosen in params.datasets.by_protocol.items()
+    }
+    section = {"datasets": {"download": [], **simulated}}
+    return (
+        f"To do without a source, remove each mention of it under `datasets` in {layout.PARAMS}. "
+        "To run on simulated data only, replace that section with:\n"
+        + yaml.safe_dump(section, sort_keys=False, default_flow_style=None).rstrip()
+    )

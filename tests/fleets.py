@@ -22,6 +22,20 @@ def machines(units=26, seed=0, **settings):
     return simulate("fleet", units, seed=seed, **{"sensors": 5, "mean_life": 70, **settings})
 
 
+def wearing_parts(units=10, seed=0):
+    """One noisy signal, read every third step, that rises from -1 to a threshold of 9."""
+    rng, tables = np.random.default_rng(seed), []
+    for unit, life in enumerate(rng.lognormal(np.log(70), 0.15, units), 1):
+        time = np.arange(1, 2 * life, 3)
+        wear = (
+            np.expm1(0.5 * time / life) / np.expm1(0.5) + rng.normal(0, 0.004, len(time)).cumsum()
+        )
+        level = 10 * wear - 1 + rng.normal(0, 0.05, len(time))
+        table = pd.DataFrame({"unit": unit, "time": time, "sensor_1": level})
+        tables.append(table[: np.argmax(level >= 9) + 1])
+    return rulcore.read_fleet(pd.concat(tables), threshold=9)
+
+
 def fleet_of(lives, failed=True):
     """Units with one reading each, at the given ages."""
     table = pd.DataFrame({"unit": range(len(lives)), "time": lives, "x": 0.0, "failed": failed})

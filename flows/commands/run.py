@@ -32,7 +32,7 @@ def run(options: Namespace) -> int:
             from flows.pipeline import pipeline
 
             try:
-                pipeline(target, options.jobs)
+                pipeline(target, options.jobs, options.study)
             except PipelineError as error:
                 print(f"error: {error}", file=sys.stderr)
                 return error.exit_code

@@ -44,7 +44,7 @@ def law_named(name: str) -> type[Physics]:
     return law
 
 
-def _descendants(law: type[Physics]) -> Iterator[type[Physics]]:
+def _descendants(law: type) -> Iterator[type[Physics]]:
     for child in law.__subclasses__():
         yield child
         yield from _descendants(child)

@@ -9,6 +9,8 @@ from pathlib import Path
 import mlflow
 
 import rulcore
+from rulcore.io.store import read_folder
+from rulcore.models.registry import MODELS
 
 LIBRARY = Path(rulcore.__file__).parent
 ENTRY_POINT = Path(__file__).with_name("pyfunc.py")
@@ -21,24 +23,32 @@ def log_model(folder: Path) -> None:
         python_model=ENTRY_POINT,
         artifacts={"model": folder.resolve().as_uri()},
         code_paths=[str(LIBRARY)],
-        pip_requirements=list(requirements()),
+        pip_requirements=list(requirements(read_folder(folder)["model"])),
     )
 
 
 @cache
-def requirements() -> tuple[str, ...]:
-    """The libraries that rulcore imports, pinned. It is on no registry itself, so it is shipped."""
-    imported = {name.partition(".")[0] for name in _imports()} - {"rulcore"}
+def requirements(model: str) -> tuple[str, ...]:
+    """The libraries that a model needs, pinned. rulcore is on no registry, so it is shipped."""
+    found: set[str] = set()
+    waiting = [MODELS[model].partition(":")[0], "rulcore.io.fleets"]
+    while waiting:
+        found.add(module := waiting.pop())
+        waiting.extend(set(_imports(module)) - found)
     providers = packages_distributions()
-    names = {name for module in imported for name in providers.get(module, ())}
+    imported = {module.partition(".")[0] for module in found} - {"rulcore"}
+    names = {name for package in imported for name in providers.get(package, ())}
     # A local suffix, as in 2.13.0+cpu, names a build that PyPI does not have.
     return tuple(f"{name}=={version(name).partition('+')[0]}" for name in sorted(names))
 
 
-def _imports() -> Iterator[str]:
-    for path in LIBRARY.rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_bytes())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-                yield node.module
+def _imports(module: str) -> Iterator[str]:
+    """What a module of rulcore imports. A name after `from ... import` may be a module too."""
+    path = LIBRARY.parent.joinpath(*module.split(".")).with_suffix(".py")
+    if not (module.startswith("rulcore.") and path.is_file()):
+        return
+    for node in ast.walk(ast.parse(path.read_bytes())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom) and node.module:
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))

@@ -1,6 +1,6 @@
 import pytest
 
-from flows.graph import read_stages
+from flows.graph import of_studies, read_stages
 from rulcore.errors import InputError
 from tests.flows.toy import stage
 
@@ -17,6 +17,18 @@ def test_the_graph_comes_from_dvc_whatever_the_current_folder(lone_toy):
         "get@b": (set(), 2, False, True),
         "results": ({"get@a", "get@b"}, 0, True, True),
     }
+
+
+def test_a_study_is_what_leads_to_its_results_and_what_publishes_them(lone_toy):
+    studies = {f"{s}-results": stage(f"results/{s}", deps=["shared", s]) for s in ("x", "y")}
+    sources = {name: stage(name) for name in ("shared", "x", "y")}
+    lone_toy.define(**sources, **studies, publish=stage("published", deps=["results"]))
+    stages = read_stages(lone_toy.folder)
+    chosen = of_studies(stages, ["x"])
+    assert set(chosen) == {"shared", "x", "x-results", "publish"}
+    assert chosen["publish"].parents == {"x-results"}
+    with pytest.raises(InputError, match=r"no study 'z'\. Choose from: x, y"):
+        of_studies(stages, ["z"])
 
 
 def test_a_broken_graph_is_bad_input(lone_toy):

@@ -1,14 +1,15 @@
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
+import yaml
 
 from rulcore.errors import DataUnavailableError
 from tasks import download, layout
+from tasks.datasets import Datasets
+from tasks.params import load_params
+from tests.imports import ROOT
 
-
-def params(sources, **esn):
-    return SimpleNamespace(datasets=SimpleNamespace(download=sources, esn=esn))
+PARAMS = load_params(ROOT / "params.yaml")
 
 
 @pytest.fixture(autouse=True)
@@ -22,23 +23,16 @@ def test_the_raw_folder_is_filled():
     Path("supplied/phm08").mkdir(parents=True)
     for name in ("train.txt", "test.txt"):
         Path("supplied/phm08", name).write_text("1 " * 26)
-    download.run(params(["phm08"]), "phm08")
+    download.run(PARAMS, "phm08")
     assert {path.name for path in layout.raw("phm08").iterdir()} == {"train.txt", "test.txt"}
 
 
 def test_missing_data_names_both_remedies():
-    chosen = params(["cmapss"], FD001="cmapss", FD002="cmapss", fleet="simulated")
     with pytest.raises(DataUnavailableError) as caught:
-        download.run(chosen, "cmapss")
-    supply, do_without = str(caught.value).split("simulated data only")
+        download.run(PARAMS, "cmapss")
+    supply, section = str(caught.value).split("replace that section with:")
     for part in ("no such folder", "$RUL_DATA_DIR/cmapss/", "train_FD002.txt", "CMAPSSData.zip"):
         assert part in supply
-    for part in ("params.yaml", "`download: []`", "`FD001: cmapss`, `FD002: cmapss`"):
-        assert part in do_without
-    assert "fleet" not in do_without
+    simulated = Datasets.parse(yaml.safe_load(section)["datasets"], "the remedy")
+    assert (simulated.download, simulated.of("esn")) == ((), ["fleet", "ar"])
     assert not layout.raw("cmapss").exists()
-
-
-def test_the_remedy_keeps_other_sources():
-    with pytest.raises(DataUnavailableError, match=r"`download: \[cmapss\]`$"):
-        download.run(params(["cmapss", "phm08"], FD002="cmapss"), "phm08")

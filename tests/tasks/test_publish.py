@@ -258,7 +258,8 @@ def test_a_published_model_forecasts_from_its_own_copy_of_the_library(stage, wor
     assert not [*packed.rglob("*.pkl"), *packed.rglob("__pycache__")]
     pins = dict(line.split("==") for line in (packed / "requirements.txt").read_text().split())
     assert pins["pandas"] == pd.__version__
-    assert "rulcore" not in pins
+    assert {"numba", "pyarrow"} <= pins.keys()
+    assert not {"rulcore", "torch", "matplotlib"} & pins.keys()
 
     fleet.to_frame().drop(columns="rul").to_parquet("readings.parquet")
     address = f"runs:/{local.info.run_id}/model"

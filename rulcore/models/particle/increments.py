@@ -63,7 +63,7 @@ class Increments:
         gain = self.real * (self.carried(wear + NUDGE, age, span, parameters) - expected) / NUDGE
 
         identity = np.eye(wear.shape[1])
-        errors = self.real[..., None] * np.eye(*np.add(identity.shape, (0, 1)), k=1)
+        errors = self.real[..., None] * np.eye(len(identity) + 1)[1:]
         errors[..., :-1] -= gain[..., None] * identity
         growth = expected - wear
         return Linearised(

@@ -50,7 +50,7 @@ def predict(
 
     knots = sample_quantiles(lives, shares)
     states = belief.paths.swarm_at(min(now, time[-1])).states
-    ahead = now + np.linspace(0, min(np.median(knots), horizon), PATH_POINTS)
+    ahead = now + np.linspace(0, min(float(np.median(knots)), horizon), PATH_POINTS)
     return Prediction(
         knots,
         _variance_parts(np.minimum(lives, horizon), states, shares),

@@ -11,7 +11,8 @@ import pytest
 
 from rulcore.errors import DataUnavailableError, InputError
 from rulcore.io import download
-from rulcore.io.public import SOURCES, Source, fetch, has_sha256
+from rulcore.io.catalogue import SOURCES, Source, has_sha256
+from rulcore.io.public import fetch
 
 DATA_DIR = os.environ.get("RUL_DATA_DIR")
 FILES = {"a.txt": b"1 2 3\n" * 500, "b.txt": b"4 5 6\n"}
@@ -198,6 +199,20 @@ def test_a_failure_leaves_the_earlier_copy(mirrors, folder):
     assert contents(folder) == FILES
 
 
+def test_a_folder_address_serves_each_file_by_its_path(server, monkeypatch, folder):
+    server.replies |= {
+        "/set/x/y/a.txt": [reply(b"", 503), reply(b"a")],
+        "/set/b.txt": [reply(b"b")],
+    }
+    files = {"x/y/a.txt": b"a", "b.txt": b"b"}
+    sums = {name: has_sha256(hashlib.sha256(data).hexdigest()) for name, data in files.items()}
+    address = f"http://127.0.0.1:{server.server_port}/set/"
+    monkeypatch.setitem(SOURCES, "toy", Source("Toy", sums, (address,)))
+    monkeypatch.delenv("RUL_OFFLINE")
+    fetch("toy", folder)
+    assert {name: (folder / name).read_bytes() for name in files} == files
+
+
 def test_phm08_is_accepted_by_its_shape(mirrors, folder):
     files = {"train.txt": PHM08_ROW * 3, "test.txt": PHM08_ROW}
     mirrors([reply(zipped({**files, "final_test.txt": PHM08_ROW}))], files=SOURCES["phm08"].files)
@@ -218,9 +233,10 @@ def test_a_mistyped_source_gets_a_suggestion(folder):
 
 
 @pytest.mark.skipif(not DATA_DIR, reason="RUL_DATA_DIR is not set")
-def test_the_real_cmapss_files_match_their_checksums(folder, monkeypatch):
+@pytest.mark.parametrize(
+    ("source", "files"), [("cmapss", 12), ("filter-phme20", 32), ("milling-nasa", 1)]
+)
+def test_the_real_files_match_their_checksums(folder, monkeypatch, source, files):
     monkeypatch.setenv("RUL_DATA_DIR", DATA_DIR)
-    fetch("cmapss", folder)
-    parts = ("train", "test", "RUL")
-    expected = {f"{part}_FD00{number}.txt" for part in parts for number in (1, 2, 3, 4)}
-    assert {path.name for path in folder.iterdir()} == expected
+    fetch(source, folder)
+    assert sum(path.is_file() for path in folder.rglob("*")) == files

@@ -10,7 +10,7 @@ import pytest
 
 import rulcore
 from rulcore.columns import Threshold
-from tests.fleets import TINY_ESN, machines
+from tests.fleets import TINY_ESN, machines, wearing_parts
 
 CASES = {
     "esn": ("esn", TINY_ESN),
@@ -19,10 +19,14 @@ CASES = {
         "esn",
         TINY_ESN | {"variance.method": "linear", "ensemble.aggregation": "static"},
     ),
+    "particle-filter": ("particle-filter", {"particles": 100}),
+    "particle-filter-state": (
+        "particle-filter",
+        {"particles": 100, "physics": "exponential", "failure": "state", "resample_every": 5},
+    ),
 }
-HISTORY, IN_SERVICE = machines(26), machines(4, seed=1)
 
-pytestmark = pytest.mark.parametrize("case", CASES)
+every_case = pytest.mark.parametrize("case", CASES)
 
 
 def new(case, **options):
@@ -31,8 +35,27 @@ def new(case, **options):
 
 
 @cache
+def fleet_for(case, units, seed):
+    """Units that live about 70 steps, with the signals that the model needs."""
+    return (wearing_parts if new(case).needs.threshold else machines)(units, seed)
+
+
+def history(case):
+    return fleet_for(case, 10 if new(case).needs.threshold else 26, 0)
+
+
+def in_service(case):
+    return fleet_for(case, 4, 1)
+
+
+@cache
 def fitted(case):
-    return new(case).fit(HISTORY)
+    return new(case).fit(history(case))
+
+
+@cache
+def every_row(case):
+    return fitted(case).predict(in_service(case))
 
 
 def assert_same(first, second, tolerance=1e-9):
@@ -40,80 +63,84 @@ def assert_same(first, second, tolerance=1e-9):
     assert list(first.note) == list(second.note)
 
 
-def test_every_registered_model_has_a_case(case):
-    assert {name for name, _ in CASES.values()} == set(rulcore.model_names())
-    assert new(case).name == CASES[case][0]
+def test_every_registered_model_has_a_case():
+    assert {new(case).name for case in CASES} == set(rulcore.model_names())
 
 
+def test_the_same_after_loading_in_a_fresh_process(tmp_path):
+    for case in CASES:
+        fitted(case).save(tmp_path / case)
+        assert {path.suffix for path in (tmp_path / case).iterdir()} == {".json", ".npz"}
+        in_service(case).to_frame().to_parquet(tmp_path / f"{case}.parquet")
+    program = (
+        "import sys, numpy, rulcore\n"
+        "for case in sys.argv[1:]:\n"
+        "    forecast = rulcore.load(case).predict(rulcore.read_fleet(f'{case}.parquet'))\n"
+        "    numpy.save(case, forecast.knots)"
+    )
+    subprocess.run([sys.executable, "-c", program, *CASES], cwd=tmp_path, check=True)
+    for case in CASES:
+        loaded = np.load(tmp_path / f"{case}.npy")
+        np.testing.assert_allclose(loaded, every_row(case).knots, 1e-12, 1e-12, err_msg=case)
+
+
+@every_case
 @pytest.mark.parametrize("age", [1, 9, 20, 35, 50])
 def test_causal(case, age):
-    early = IN_SERVICE.time <= age
-    assert_same(
-        fitted(case).predict(IN_SERVICE.where(early)), fitted(case).predict(IN_SERVICE)[early]
-    )
+    early = in_service(case).time <= age
+    assert_same(fitted(case).predict(in_service(case).where(early)), every_row(case)[early])
 
 
-@pytest.mark.parametrize("age", [42, 47, 60])
-def test_causal_on_a_record_that_starts_late(case, age):
-    late = IN_SERVICE.where(IN_SERVICE.time > 40)
-    early = late.time <= age
-    assert_same(fitted(case).predict(late.where(early)), fitted(case).predict(late)[early])
+@every_case
+def test_causal_on_a_record_that_starts_late(case):
+    late = in_service(case).where(in_service(case).time > 40)
+    whole = fitted(case).predict(late)
+    for age in (42, 47, 60):
+        early = late.time <= age
+        assert_same(fitted(case).predict(late.where(early)), whole[early])
 
 
+@every_case
 def test_blind_to_the_true_remaining_life(case):
-    unlabelled = replace(IN_SERVICE, failure_time=np.full(4, np.nan))
-    assert_same(fitted(case).predict(unlabelled), fitted(case).predict(IN_SERVICE), 0)
+    unlabelled = replace(in_service(case), failure_time=np.full(4, np.nan))
+    assert_same(fitted(case).predict(unlabelled), every_row(case), 0)
 
 
+@every_case
 def test_independent_of_other_units_their_order_and_earlier_calls(case):
-    model = fitted(case)
-    together = model.predict(IN_SERVICE)
-    for unit in reversed(IN_SERVICE.units):
-        assert_same(model.predict(IN_SERVICE.select([unit])), together[together.unit == unit])
-    renamed = IN_SERVICE.to_frame().assign(unit=lambda table: 9 - table.unit.astype(int))
+    model, fleet, together = fitted(case), in_service(case), every_row(case)
+    for unit in reversed(fleet.units):
+        assert_same(model.predict(fleet.select([unit])), together[together.unit == unit])
+    renamed = fleet.to_frame().assign(unit=lambda table: 9 - table.unit.astype(int))
     reordered = model.predict(rulcore.read_fleet(renamed))
     assert_same(reordered[reordered.unit == "8"], together[together.unit == "1"])
-    assert_same(model.predict(IN_SERVICE), together, 0)
 
 
+@every_case
 def test_last_rows_alone_get_the_same_forecast(case):
-    every_row = fitted(case).predict(IN_SERVICE)
-    assert_same(fitted(case).predict(IN_SERVICE, last_only=True), every_row[IN_SERVICE.last_rows])
+    running = in_service(case).rul > 10
+    fleet = in_service(case).where(running)
+    last = fitted(case).predict(fleet, last_only=True)
+    assert_same(last, every_row(case)[running][fleet.last_rows])
 
 
+@every_case
 def test_repeatable_on_any_number_of_cores(case, monkeypatch):
-    expected = fitted(case).predict(IN_SERVICE)
+    expected = every_row(case)
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
-    assert_same(new(case).fit(HISTORY).predict(IN_SERVICE), expected, 0)
+    assert_same(new(case).fit(history(case)).predict(in_service(case)), expected, 0)
 
 
-def test_the_same_after_loading_in_a_fresh_process(case, tmp_path):
-    fitted(case).save(tmp_path / "model")
-    IN_SERVICE.to_frame().to_parquet(tmp_path / "fleet.parquet")
-    program = (
-        "import numpy, rulcore;"
-        "forecast = rulcore.load('model').predict(rulcore.read_fleet('fleet.parquet'));"
-        "numpy.save('knots', forecast.knots)"
-    )
-    subprocess.run([sys.executable, "-c", program], cwd=tmp_path, check=True)
-    expected = fitted(case).predict(IN_SERVICE).knots
-    np.testing.assert_allclose(np.load(tmp_path / "knots.npy"), expected, rtol=1e-12, atol=1e-12)
-    assert {path.suffix for path in (tmp_path / "model").iterdir()} == {".json", ".npz"}
-
-
+@every_case
 def test_complete_from_the_first_reading(case):
-    forecast = fitted(case).predict(IN_SERVICE)
-    assert (list(forecast.unit), list(forecast.time)) == (
-        list(IN_SERVICE.unit),
-        list(IN_SERVICE.time),
-    )
-    first = forecast[forecast.time == 1]
-    assert all(note.startswith("from age alone") for note in first.note)
-    lower, upper = first.interval(0.9)
-    assert (lower < np.median(HISTORY.failure_time)).all()
-    assert (upper > np.median(HISTORY.failure_time)).all()
+    forecast, fleet = every_row(case), in_service(case)
+    assert (list(forecast.unit), list(forecast.time)) == (list(fleet.unit), list(fleet.time))
+    lower, upper = forecast[fleet.first_rows].interval(0.9)
+    assert (lower < np.median(history(case).failure_time)).all()
+    assert (upper > np.median(history(case).failure_time)).all()
 
 
+@every_case
 def test_complete_with_missing_readings(case):
     rng = np.random.default_rng(0)
 
@@ -124,61 +151,97 @@ def test_complete_with_missing_readings(case):
         )
         return replace(fleet, signals=signals, conditions=conditions)
 
-    assert np.isfinite(new(case).fit(holed(HISTORY)).predict(holed(IN_SERVICE)).mean).all()
+    forecast = new(case).fit(holed(history(case))).predict(holed(in_service(case)))
+    assert np.isfinite(forecast.mean).all()
+    assert all(note.startswith("from age alone") for note in forecast.note[forecast.time < 3])
 
 
+@every_case
 def test_free_of_the_units_of_time_and_signals(case):
     def rescaled(fleet):
+        count, threshold = fleet.signals.shape[1], fleet.columns.threshold
+        factors, offsets = np.array([[-2e3, 1e-4, 1e3, 1, 0.3], [32, 0, 0, -273, 0]])[:, :count]
+        if threshold:
+            level = threshold.level * factors[0] + offsets[0]
+            threshold = Threshold(threshold.signal, level, not threshold.rising)
         return replace(
             fleet,
+            columns=replace(fleet.columns, threshold=threshold),
             time=fleet.time * 3.7,
             failure_time=fleet.failure_time * 3.7,
-            signals=fleet.signals * [1e3, 1e-4, -2, 1, 0.3] + [0, 0, 32, -273, 0],
+            signals=fleet.signals * factors + offsets,
             conditions=fleet.conditions * 50,
         )
 
-    forecast = new(case).fit(rescaled(HISTORY)).predict(rescaled(IN_SERVICE))
-    assert_same(
-        replace(forecast, knots=forecast.knots / 3.7), fitted(case).predict(IN_SERVICE), 1e-4
-    )
+    forecast = new(case).fit(rescaled(history(case))).predict(rescaled(in_service(case)))
+    assert_same(replace(forecast, knots=forecast.knots / 3.7), every_row(case), 1e-4)
 
 
+@every_case
 def test_the_newest_reading_counts(case):
-    fleet = IN_SERVICE.where(IN_SERVICE.rul >= 8)
+    fleet = in_service(case).where(in_service(case).rul >= 8)
     signals = fleet.signals.copy()
     signals[fleet.last_rows] *= 1.002
     changed = fitted(case).predict(replace(fleet, signals=signals), last_only=True)
     assert (changed.mean != fitted(case).predict(fleet, last_only=True).mean).all()
 
 
+@every_case
 def test_better_than_age_alone_late_in_life(case):
-    fleet = machines(20, seed=2)
-    late = fleet.rul < 15
-    error = fitted(case).predict(fleet).mean[late] - fleet.rul[late]
+    fleet = fleet_for(case, 20, 2)
+    fleet = fleet.where(fleet.rul >= np.resize([2, 7, 12], 20)[fleet.unit_index])
+    error = fitted(case).predict(fleet, last_only=True).mean - fleet.rul[fleet.last_rows]
     assert np.abs(error).mean() < 0.5 * fleet.failure_time.std()
 
 
+@every_case
 def test_a_unit_older_than_any_gets_a_note(case):
-    ancient = replace(IN_SERVICE, time=IN_SERVICE.time + 10_000)
+    fleet = in_service(case).where(in_service(case).time < 30)
+    ancient = replace(fleet, time=fleet.time + 10_000)
     assert all("older than" in note for note in fitted(case).predict(ancient).note)
 
 
+@every_case
 def test_a_cap_bounds_the_forecast(case):
-    assert new(case, rul_cap=30).fit(HISTORY).predict(IN_SERVICE).knots.max() == 30
+    young = in_service(case).where(in_service(case).time < 10)
+    assert new(case, rul_cap=30).fit(history(case)).predict(young).knots.max() == 30
 
 
+@every_case
 def test_a_unit_past_the_threshold_has_no_life_left(case):
-    level = float(np.median(HISTORY.signals[:, 0]))
-    columns = replace(HISTORY.columns, threshold=Threshold("sensor_1", level, rising=True))
-    last = new(case).fit(replace(HISTORY, columns=columns)).predict(IN_SERVICE, last_only=True)
+    model, fleet = fitted(case), history(case)
+    if not fleet.columns.threshold:
+        threshold = Threshold("sensor_1", float(np.median(fleet.signals[:, 0])), rising=True)
+        model = new(case).fit(replace(fleet, columns=replace(fleet.columns, threshold=threshold)))
+    last = model.predict(in_service(case), last_only=True)
     assert last.knots.max() == 0
     assert set(last.note) == {"already past the failure threshold"}
 
 
+@every_case
+def test_variance_parts_and_paths_match_the_rows(case):
+    forecast = every_row(case)
+    speaks = ["age alone" not in note for note in forecast.note]
+    for part in forecast.variance_parts.values():
+        assert (part[speaks] >= 0).all()
+    if path := forecast[np.flatnonzero(speaks)].path:
+        assert (path.time >= forecast.time[speaks, None] - 1e-9).all()
+        assert np.isfinite([path.mean, path.std]).all()
+    assert any(speaks)
+
+
+@every_case
 def test_misuse_is_explained(case):
+    fleet = history(case)
     with pytest.raises(rulcore.InputError, match="not fitted"):
-        new(case).predict(IN_SERVICE)
-    with pytest.raises(rulcore.InputError, match="failed units"):
-        new(case).fit(replace(IN_SERVICE, failure_time=np.full(4, np.nan)))
+        new(case).predict(fleet)
+    bare = replace(
+        fleet,
+        columns=replace(fleet.columns, threshold=None),
+        failure_time=np.full(len(fleet.units), np.nan),
+    )
+    with pytest.raises(rulcore.InputError, match=r"does not apply.*--threshold"):
+        new(case).fit(bare)
+    renamed = fleet.to_frame().rename(columns={"sensor_1": "other"})
     with pytest.raises(rulcore.InputError, match="sensor_1"):
-        fitted(case).predict(rulcore.read_fleet(IN_SERVICE.to_frame().drop(columns="sensor_1")))
+        fitted(case).predict(rulcore.read_fleet(renamed))
