@@ -7,9 +7,9 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from rulcore.arrays import TINY, FloatArray
 from rulcore.forecast import LEVELS
+from rulcore.models.gp.limit import Limit
 from rulcore.passage import first_passage
 
-FAILED = 1.0  # the wear at the threshold
 LOG_SURVIVALS = np.log1p(-LEVELS)
 
 
@@ -28,14 +28,13 @@ class Course:
         inside = self.time[(self.time > start) & (self.time < stop)]
         return self.at(np.concatenate([[start], inside, [stop]]))
 
-    def remaining_life(self) -> FloatArray:
+    def remaining_life(self, limit: Limit) -> FloatArray:
         """Quantiles at `LEVELS`, given survival to the first time; infinite beyond the last.
 
         Equation 12 can fall again as the spread grows. Its running maximum is a distribution
         function, and reaches p when the wear's (1 - p) quantile first reaches the threshold.
         """
-        log_survival = log_ndtr((FAILED - self.mean[0]) / max(self.std[0], TINY))
-        quantile_curves = self.mean[:, None] + np.outer(
-            self.std, ndtri_exp(log_survival + LOG_SURVIVALS)
-        )
-        return first_passage(self.time, quantile_curves, FAILED) - self.time[0]
+        std = np.hypot(self.std, limit.std)
+        log_survival = log_ndtr((limit.mean - self.mean[0]) / max(std[0], TINY))
+        curves = self.mean[:, None] + np.outer(std, ndtri_exp(log_survival + LOG_SURVIVALS))
+        return first_passage(self.time, curves, limit.mean) - self.time[0]

@@ -66,7 +66,7 @@ def weigh_evidence(prior: Prior, fleet: Sequence[Batch], integrate_mean: bool) -
 
 
 def _normal_equations(prior: Prior, inducing_factor: Tensor, batch: Batch) -> tuple[Tensor, Tensor]:
-    """A' D^-1 A for A = [features, basis, y], and log sqrt det(2 pi D), over the units' blocks D."""
+    """A' D^-1 A for A = [features, basis, y], and log sqrt det(2 pi D), over units' blocks D."""
     x, root_precision = batch.x, batch.root_weight * (-prior.raw_noise / 2).exp()
     features = prior.features(x, inducing_factor)
     own = prior.covariance(x, x) - features @ features.mT

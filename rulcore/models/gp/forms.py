@@ -5,7 +5,19 @@ from dataclasses import dataclass
 from rulcore.errors import suggest
 
 NONE = "none"
-KERNELS = ("const", "lin", "poly1", "poly2", "poly3", "se", "matern", "rq", "nn", "white")
+KERNELS = (
+    "const",
+    "lin",
+    "poly1",
+    "poly2",
+    "poly3",
+    "se",
+    "matern",
+    "rq",
+    "nn",
+    "white",
+    "brownian",
+)
 MEAN_POWERS = {
     "const": (0,),
     "lin": (1,),
@@ -23,6 +35,15 @@ class Form:
 
     def __str__(self) -> str:
         return f"mean={self.mean} shared={self.shared} own={self.own}"
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The candidates for each part that is left at `auto`, in the order in which they are tried."""
+
+    own: tuple[str, ...]
+    mean: tuple[str, ...]
+    shared: tuple[str, ...]
 
 
 def kernel_terms(expression: str) -> list[list[str]]:

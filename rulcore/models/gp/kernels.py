@@ -34,6 +34,14 @@ class WhiteKernel(kernels.Kernel):  # type: ignore[misc]
         return ((x1 == x2)[..., 0] if diag else x1 == x2.mT).to(x1.dtype)
 
 
+class BrownianKernel(kernels.Kernel):  # type: ignore[misc]
+    """min(x, x') from zero on: shocks that add up. It is not among the paper's."""
+
+    def forward(self, x1: Tensor, x2: Tensor, diag: bool = False, **_: Any) -> Tensor:
+        least = torch.minimum(x1, x2)[..., 0] if diag else torch.minimum(x1, x2.mT)
+        return least.clamp(min=0)
+
+
 def _logarithmic() -> Positive:
     return Positive(transform=torch.exp, inv_transform=torch.log)
 
@@ -53,6 +61,7 @@ FACTORS: dict[str, Callable[[], kernels.Kernel]] = {
     ),
     "nn": lambda: NeuralNetworkKernel(lengthscale_constraint=_logarithmic()),
     "white": WhiteKernel,
+    "brownian": BrownianKernel,
 }
 
 

@@ -1,13 +1,13 @@
 """Approach 2: the rate of wear as a function of time."""
 
 from collections.abc import Iterator
-from types import MappingProxyType
 
 import numpy as np
 
 from rulcore.arrays import FloatArray
 from rulcore.models.gp.base import Foresight, GpModel, History
 from rulcore.models.gp.crossing import Course
+from rulcore.models.gp.forms import Choices
 from rulcore.models.gp.samples import Averages, Samples, rates
 from rulcore.models.gp.settings import RateSettings
 
@@ -17,12 +17,10 @@ class GpRateTimeModel(GpModel[RateSettings]):
 
     name = "gp-rate-time"
     settings_type = RateSettings
-    choices = MappingProxyType(
-        {
-            "own": ("rq+poly2", "const*lin*white", "const", "matern+const", "matern*poly3+const"),
-            "mean": ("poly2", "poly1", "const"),
-            "shared": ("matern", "se"),
-        }
+    choices = Choices(
+        own=("rq+poly2", "const*lin*white", "const", "matern+const", "matern*poly3+const"),
+        mean=("poly2", "poly1", "const"),
+        shared=("matern", "se"),
     )
 
     def _samples(self, before: Averages, after: Averages) -> Samples:
@@ -30,13 +28,13 @@ class GpRateTimeModel(GpModel[RateSettings]):
 
     def _foresee(self, history: History) -> Iterator[Foresight]:
         process, clock = self.state.process, self.state.clock
-        starts = np.maximum(history.latest.time, history.now - clock.horizon)
-        first_cells, last_cells = starts // clock.step, (history.now + clock.horizon) // clock.step
+        first_cells = history.start // clock.step
+        last_cells = (history.now + clock.horizon) // clock.step
         edges = clock.step * np.arange(first_cells[0], last_cells[-1] + 2)
         full = self.settings.covariance == "full"
         posterior = history.posterior(process, edges[:-1] + clock.step / 2, joint=full)
 
-        for moment, (start, now) in enumerate(zip(starts, history.now, strict=True)):
+        for moment, (start, now) in enumerate(zip(history.start, history.now, strict=True)):
             first, last = (int(each[moment] - first_cells[0]) for each in (first_cells, last_cells))
             cells, belief = slice(first, last + 1), posterior.belief(moment)
             time = np.append(start, edges[1:][cells])
@@ -46,10 +44,10 @@ class GpRateTimeModel(GpModel[RateSettings]):
                 variance += _variance_of_sums(spans, posterior.covariance(belief, cells))
             else:  # equation 8, in which each step between readings draws its rate anew
                 variance += _running_sum(spans * clock.step * belief.variance[cells])
-            mean = history.latest.wear[moment] + _running_sum(spans * belief.mean[cells])
+            mean = history.wear[moment] + _running_sum(spans * belief.mean[cells])
             std = np.sqrt(np.maximum(variance, 0))
             course = Course(time, mean, std).between(now, now + clock.horizon)
-            yield Foresight(course, course.remaining_life())
+            yield Foresight(course, course.remaining_life(self.state.limit))
 
 
 def _running_sum(terms: FloatArray) -> FloatArray:

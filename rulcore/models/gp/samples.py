@@ -1,13 +1,11 @@
 """From a unit's readings to the few points that a Gaussian process is conditioned on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray
-
-EDGE = 1e-6  # of a bin: a reading on a boundary falls the same way in any unit of time
-DECIMALS = 6  # the optimiser would magnify the rounding errors of another unit of measure
+from rulcore.models.gp.warp import DECIMALS, Warp
 
 
 @dataclass(frozen=True)
@@ -16,10 +14,10 @@ class Averages:
 
     time: FloatArray
     wear: FloatArray
-    count: IntArray
+    noise: FloatArray  # the variance, relative to that of one reading
 
     def __getitem__(self, rows: IntArray) -> "Averages":
-        return Averages(self.time[rows], self.wear[rows], self.count[rows])
+        return Averages(self.time[rows], self.wear[rows], self.noise[rows])
 
 
 @dataclass(frozen=True)
@@ -34,10 +32,8 @@ class Samples:
         return len(self.x)
 
     def informative(self) -> "Samples":
-        """Without the rows of no weight, and rounded, for training."""
         keep = self.weight > 0
-        x, y, root = (part[keep].round(DECIMALS) for part in (self.x, self.y, np.sqrt(self.weight)))
-        return Samples(x, y, np.maximum(root, 10.0**-DECIMALS) ** 2)
+        return Samples(self.x[keep], self.y[keep], self.weight[keep])
 
 
 @dataclass(frozen=True)
@@ -49,7 +45,7 @@ class Record:
 
     @classmethod
     def of(cls, time: FloatArray, wear: FloatArray, width: float) -> "Record":
-        cells = np.floor(time / width + EDGE)
+        cells = time // width
         _, firsts, bins = np.unique(cells, return_index=True, return_inverse=True)
         first = firsts[bins]
         count = np.arange(len(time)) - first + 1
@@ -58,7 +54,7 @@ class Record:
             totals = np.cumsum(values - values[first])
             return values[first] + (totals - totals[first]) / count
 
-        return cls(Averages(running_mean(time), running_mean(wear), count), bins)
+        return cls(Averages(running_mean(time), running_mean(wear), 1 / count), bins)
 
     @property
     def bins(self) -> Averages:
@@ -67,6 +63,14 @@ class Record:
     @property
     def last_readings(self) -> IntArray:
         return np.flatnonzero(np.diff(self.bin, append=-1))
+
+    def rounded(self) -> "Record":
+        return replace(self, so_far=replace(self.so_far, wear=self.so_far.wear.round(DECIMALS)))
+
+    def warped(self, warp: Warp) -> "Record":
+        wear, noise = self.so_far.wear, self.so_far.noise
+        so_far = replace(self.so_far, wear=warp(wear), noise=noise * warp.slope(wear) ** 2)
+        return replace(self, so_far=so_far)
 
     def steps_to(self, readings: IntArray) -> tuple[Averages, Averages]:
         """The bin before each of these readings, and its own so far. The first bin is its own."""
@@ -79,4 +83,4 @@ def rates(inputs: FloatArray, before: Averages, after: Averages) -> Samples:
     """The slopes between readings. One over a short time, or between few readings, is noisier."""
     elapsed = after.time - before.time
     rate = np.divide(after.wear - before.wear, elapsed, np.zeros_like(elapsed), where=elapsed > 0)
-    return Samples(inputs, rate, elapsed**2 / (1 / before.count + 1 / after.count))
+    return Samples(inputs, rate, elapsed**2 / (before.noise + after.noise))

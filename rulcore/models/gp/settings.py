@@ -27,6 +27,8 @@ class GpSettings(Settings):
         AUTO, description=f"kernel of the fleet: auto, none, or + and * of {', '.join(KERNELS)}"
     )
     own: Expression = Field(AUTO, description="kernel of each unit's departure, such as rq+poly3")
+    straighten: bool = Field(True, description="first map the signal so that units wear evenly")
+    learn_limit: bool = Field(True, description="learn at what true level failures are declared")
     estimation_error: bool = Field(
         True, description="allow for the error of a mean and variances learned from few units"
     )
@@ -36,7 +38,7 @@ class GpSettings(Settings):
     inducing_points: int = Field(
         64, ge=2, le=2000, description="of the shared term; exact if no more inputs are distinct"
     )
-    search_units: int = Field(40, ge=1, description="most units that fit the hyper-parameters")
+    search_units: int = Field(32, ge=1, description="most units that fit the hyper-parameters")
     iterations: int = Field(60, ge=1, description="most L-BFGS steps for one form of the prior")
     horizon: float = Field(
         2.0, gt=0, le=10, description="how far to look ahead, in the longest training life"

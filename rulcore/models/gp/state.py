@@ -1,13 +1,13 @@
 """Approach 1: the wear as a function of time."""
 
 from collections.abc import Iterator
-from types import MappingProxyType
 
 import numpy as np
 
 from rulcore.forecast import LEVELS
 from rulcore.models.gp.base import Foresight, GpModel, History
 from rulcore.models.gp.crossing import Course
+from rulcore.models.gp.forms import Choices
 from rulcore.models.gp.samples import Averages, Samples
 from rulcore.models.gp.settings import GpSettings
 
@@ -21,22 +21,21 @@ class GpStateModel(GpModel[GpSettings]):
 
     name = "gp-state"
     settings_type = GpSettings
-    choices = MappingProxyType(
-        {
-            "own": (
-                "rq+poly3",
-                "nn+poly1",
-                "matern+poly1",
-                "matern*poly1+poly1",
-                "matern*poly3+poly1",
-            ),
-            "mean": ("poly3", "poly2", "poly1"),
-            "shared": ("matern", "se"),
-        }
+    choices = Choices(
+        own=(
+            "rq+poly3",
+            "nn+poly1",
+            "matern+poly1",
+            "brownian+poly1",
+            "matern*poly1+poly1",
+            "matern*poly3+poly1",
+        ),
+        mean=("poly3", "poly2", "poly1"),
+        shared=("matern", "se"),
     )
 
     def _samples(self, before: Averages, after: Averages) -> Samples:
-        return Samples(after.time, after.wear, after.count.astype(float))
+        return Samples(after.time, after.wear, 1 / after.noise)
 
     def _foresee(self, history: History) -> Iterator[Foresight]:
         horizon = self.state.clock.horizon
@@ -46,7 +45,7 @@ class GpStateModel(GpModel[GpSettings]):
         for moment, now in enumerate(history.now):
             belief = posterior.belief(moment)
             course = Course(grid, belief.mean, np.sqrt(belief.variance)).between(now, now + horizon)
-            knots = course.remaining_life()
+            knots = course.remaining_life(self.state.limit)
             failure = int(np.searchsorted(grid, now + min(knots[MEDIAN], horizon)))
             shares = posterior.variance_shares(moment, belief, failure)
             yield Foresight(course, knots, dict(zip(PARTS, shares, strict=True)))

@@ -1,8 +1,8 @@
 """Hyper-parameters and the form of the prior, both by marginal likelihood."""
 
 import logging
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import torch
@@ -11,7 +11,7 @@ from scipy.special import ndtri, stdtrit
 
 from rulcore.arrays import FloatArray, spread
 from rulcore.models.gp.evidence import batches, weigh_evidence
-from rulcore.models.gp.forms import Form
+from rulcore.models.gp.forms import Choices, Form
 from rulcore.models.gp.prior import Prior, one_thread
 from rulcore.models.gp.process import FleetProcess
 from rulcore.models.gp.samples import Samples
@@ -32,13 +32,13 @@ FEWEST_DEGREES_OF_FREEDOM = 2
 class Trial:
     form: Form
     log_values: FloatArray
-    log_evidence: float
+    log_evidence: float  # less one for each hyper-parameter, since they were fitted
 
 
 def learn_process(
-    units: Sequence[Samples], choices: Mapping[str, Sequence[str]], settings: GpSettings, seed: int
+    units: Sequence[Samples], choices: Choices, settings: GpSettings, seed: int
 ) -> FleetProcess:
-    """`choices` has the candidates for each part of the form that the settings leave at auto."""
+    """Hyper-parameters come from a sample of the units, and the posterior from all."""
     output_scale = float(spread(np.concatenate([unit.y for unit in units])))
     usual_weight = float(np.median(np.concatenate([unit.weight for unit in units])))
     units = [Samples(u.x, u.y / output_scale, u.weight / usual_weight) for u in units]
@@ -74,13 +74,13 @@ def inducing_points(inputs: FloatArray, most: int) -> FloatArray:
 def _choose(
     units: Sequence[Samples],
     inducing: FloatArray,
-    choices: Mapping[str, Sequence[str]],
+    choices: Choices,
     settings: GpSettings,
 ) -> Trial:
     """From the first candidate of each part, improve one part at a time."""
     options = {
         part: candidates if (given := getattr(settings, part)) == AUTO else [given]
-        for part, candidates in choices.items()
+        for part, candidates in asdict(choices).items()
     }
     first = Form(**{part: candidates[0] for part, candidates in options.items()})
     best = _optimise(first, units, inducing, settings)
@@ -101,21 +101,20 @@ def _optimise(
     prior, fleet, rows = Prior(form, inducing), batches(units), sum(map(len, units))
     typical, parameters = prior.log_values, list(prior.parameters())
 
-    @torch.enable_grad()  # type: ignore[no-untyped-call, untyped-decorator]
+    @torch.enable_grad()
     def loss_and_gradient(log_values: FloatArray) -> tuple[float, FloatArray]:
         prior.log_values = log_values
         try:
             likelihood = weigh_evidence(prior, fleet, settings.estimation_error).log_likelihood
-        except torch.linalg.LinAlgError:
+        except torch.linalg.LinAlgError:  # type: ignore[attr-defined]
             return HOPELESS, np.zeros_like(log_values)
         slopes = torch.autograd.grad(likelihood, parameters, materialize_grads=True)
         scores = (log_values - typical) / LOG_STD
         gradient = scores / LOG_STD - torch.cat([slope.flatten() for slope in slopes]).numpy()
-        return (scores @ scores / 2 - likelihood.item()) / rows, gradient / rows
+        return float(scores @ scores / 2 - likelihood.item()) / rows, gradient / rows
 
     bounds = typical[:, None] + [-LOG_RANGE, LOG_RANGE]
     bounds[0, 0] = np.log(LEAST_NOISE)
     options = {"maxiter": settings.iterations, "ftol": 1e-6, "maxcor": 20}
     found = minimize(loss_and_gradient, typical, jac=True, bounds=bounds, options=options)
-    log.debug("%s: log evidence %.1f after %d evaluations", form, -rows * found.fun, found.nfev)
-    return Trial(form, found.x, -rows * found.fun)
+    return Trial(form, found.x, -rows * found.fun - len(typical))

@@ -1,0 +1,81 @@
+"""What both protocols do with their splits: fit each variant, forecast, score and draw."""
+
+import logging
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from rulcore.fleet import Fleet
+from rulcore.io.export import write_json, write_table
+from rulcore.models.base import Model
+from rulcore.models.gp.forms import Form
+from rulcore.settings import Settings, flatten
+from tasks import layout
+from tasks.gp.figures import draw_metrics, draw_paths
+from tasks.gp.scores import forecast_table, score
+from tasks.gp.tables import paper_tables
+from tasks.gp.variants import new_models
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+STUDY = "gp"
+
+
+@dataclass(frozen=True)
+class Split:
+    train: Fleet
+    test: Fleet
+    replicate: int = 0  # the splits of one replicate forecast every test unit once
+
+
+def run_protocol(
+    params: "Params",
+    dataset: str,
+    splits: Sequence[Split],
+    forms: Mapping[str, Form],
+    sizes: Settings,
+) -> None:
+    """The models that are saved and drawn are those of the first split."""
+    study, models = params.gp, new_models(params, forms)
+    scores, settings = {}, {}
+    for variant, model in models.items():
+        table, priors = _cross_validate(model, splits, study.level)
+        model.save(layout.model(STUDY, dataset, variant))
+        write_table(table, layout.forecast(STUDY, dataset, variant))
+        scores[variant] = score(table, study.life_percents, study.level)
+        settings[variant] = flatten(
+            {
+                "model": model.name,
+                "seed": model.seed,
+                "protocol": sizes.model_dump(),
+                "priors": "; ".join(f"{form} ({count})" for form, count in priors.most_common(5)),
+                **model.settings.model_dump(mode="json"),
+            }
+        )
+        log.info("%s: RMSE %.4g, PICP %.3f", variant, *map(scores[variant].get, ("rmse", "picp")))
+
+    folder = layout.dataset_results(STUDY, dataset)
+    write_json(scores, folder / "metrics.json")
+    write_json(settings, folder / "params.json")
+    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
+    draw_paths(models, splits[0].test, study.level, dataset, folder)
+    draw_metrics(scores, study.life_percents, dataset, folder)
+
+
+def _cross_validate(
+    model: Model[Any, Any], splits: Sequence[Split], level: float
+) -> tuple[pd.DataFrame, Counter[Form]]:
+    """The forecasts, and how often each prior was used. The model is left fitted to split one."""
+    tables, priors = [], Counter[Form]()
+    for split in reversed(splits):
+        priors[model.fit(split.train).state.process.form] += 1
+        running = split.test.where(split.test.rul > 0)
+        table = forecast_table(model.predict(running), running.rul, level)
+        tables.append(table.assign(replicate=split.replicate))
+    return pd.concat(reversed(tables), ignore_index=True), priors

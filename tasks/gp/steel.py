@@ -1,0 +1,30 @@
+"""Stage: the paper's protocol on simulated steel. Every training set forecasts every test unit."""
+
+from typing import TYPE_CHECKING
+
+from rulcore.errors import InputError
+from rulcore.io.fleets import read_fleet
+from tasks import layout
+from tasks.gp.protocol import Split, run_protocol
+from tasks.gp.variants import TABLE_IIA
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+
+def run(params: "Params", source: str, dataset: str) -> None:
+    path, threshold = layout.fleet(source, dataset), params.simulate.steel.threshold
+    fleet = read_fleet(path, rul="rul", signals=["strain"], threshold=threshold)
+    sizes, units = params.gp.steel, fleet.units
+    training = sizes.training_sets * sizes.training_units
+    if training + sizes.test_units > len(units):
+        raise InputError(
+            f"gp.steel asks for {training + sizes.test_units} units, and {dataset} has "
+            f"{len(units)}. Raise simulate.units in {layout.PARAMS}."
+        )
+    test = fleet.select(units[-sizes.test_units :])
+    splits = [
+        Split(fleet.select(units[first : first + sizes.training_units]), test, replicate)
+        for replicate, first in enumerate(range(0, training, sizes.training_units))
+    ]
+    run_protocol(params, dataset, splits, TABLE_IIA, sizes)

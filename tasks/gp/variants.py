@@ -1,0 +1,45 @@
+"""The variants of the study: the paper's approaches, its ablations, and our changes."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from rulcore.models.base import Model
+from rulcore.models.gp.forms import NONE, Form
+from rulcore.models.registry import create
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+TABLE_IIA = {
+    "gp-state": Form("poly3", "matern", "rq+poly3"),
+    "gp-rate-time": Form("poly2", "matern", "rq+poly2"),
+    "gp-rate-state": Form("lin", "nn", "poly1"),
+}
+TABLE_IIIA = {
+    "gp-state": Form("poly2", "se", "nn+poly1"),
+    "gp-rate-time": Form("poly1", "se", "const*lin*white"),
+    "gp-rate-state": Form("lin", "poly1", "poly1"),
+}
+AS_PUBLISHED = {"straighten": False, "learn_limit": False, "estimation_error": False}
+CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
+    "gp-state": ("gp-state", {"estimation_error": True}),
+    "gp-state-plain": ("gp-state", {}),
+    "gp-state-no-shared": ("gp-state", {"estimation_error": True, "shared": NONE}),
+    "gp-state-no-own": ("gp-state", {"estimation_error": True, "own": NONE}),
+    "gp-rate-time": ("gp-rate-time", {"covariance": "diagonal"}),
+    "gp-rate-time-full": ("gp-rate-time", {"covariance": "full"}),
+    "gp-rate-state": ("gp-rate-state", {"covariance": "diagonal"}),
+    "gp-rate-state-full": ("gp-rate-state", {"covariance": "full"}),
+}
+
+
+def new_models(params: "Params", forms: Mapping[str, Form]) -> dict[str, Model[Any, Any]]:
+    """Each starts from the paper's settings, except `gp-state-auto`, which has the defaults."""
+    common: dict[str, Any] = {"seed": params.seed, "iterations": params.gp.iterations}
+    models = {}
+    for variant, (name, changes) in CHANGES.items():
+        paths = {"paths": params.gp.paths} if name == "gp-rate-state" else {}
+        models[variant] = create(
+            name, **common | paths | AS_PUBLISHED | vars(forms[name]) | changes
+        )
+    return models | {"gp-state-auto": create("gp-state", **common)}

@@ -1,0 +1,88 @@
+"""The steps around the regression: thinning, straightening, and the way to a remaining life."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.stats import norm
+
+from rulcore.features.wear import Track
+from rulcore.forecast import LEVELS
+from rulcore.models.gp.crossing import Course
+from rulcore.models.gp.limit import Limit, up_to_failure
+from rulcore.models.gp.samples import Record, rates
+from rulcore.models.gp.sampling import follow
+from rulcore.models.gp.warp import Warp
+
+TIME = np.linspace(0, 10, 101)
+SEEDS = st.integers(0, 10_000)
+
+
+@given(SEEDS)
+def test_a_record_holds_each_bins_running_mean(seed):
+    rng = np.random.default_rng(seed)
+    time, wear = np.sort(rng.uniform(0, 3, 40)), rng.normal(size=40)
+    record, by_bin = Record.of(time, wear, 0.25), pd.Series(wear).groupby(time // 0.25)
+    np.testing.assert_allclose(record.so_far.wear, by_bin.expanding().mean(), atol=1e-12)
+    np.testing.assert_allclose(record.bins.wear, by_bin.mean(), atol=1e-12)
+    np.testing.assert_allclose(record.bins.noise, 1 / by_bin.size())
+
+
+def test_a_rate_over_half_the_time_has_a_quarter_of_the_weight():
+    record = Record.of(np.array([0, 2, 3.0]), np.array([0, 1, 3.0]), 0.1)
+    samples = rates(record.bins.time, *record.steps_to(record.last_readings)).informative()
+    assert list(samples.y) == [0.5, 2]
+    assert samples.weight[1] == samples.weight[0] / 4
+
+
+def test_equation_12_given_survival_has_its_closed_form():
+    knots = Course(TIME, 0.9 + 0.1 * TIME, np.full(101, 0.1)).remaining_life(Limit())
+    failed_by = norm.cdf(knots - 1), norm.cdf(-1)
+    np.testing.assert_allclose((failed_by[0] - failed_by[1]) / (1 - failed_by[1]), LEVELS)
+
+
+def test_what_never_reaches_the_threshold_stays_beyond_the_horizon():
+    rise_and_fall = 1 - np.abs(TIME - 5) / 5 + 0.1 * norm.ppf(0.705)
+    knots = Course(TIME, rise_and_fall, np.full(101, 0.1)).remaining_life(Limit())
+    assert list(np.isinf(knots)) == list(LEVELS > 0.705)
+    assert knots[np.isfinite(knots)].max() < 5
+
+
+@given(SEEDS)
+def test_any_course_gives_ordered_quantiles(seed):
+    rng = np.random.default_rng(seed)
+    course = Course(TIME, rng.normal(0.01, 0.1, 101).cumsum() + rng.uniform(0, 2), rng.random(101))
+    knots = course.remaining_life(Limit(1, rng.uniform(0, 0.1)))
+    assert knots[0] >= 0
+    assert (knots[1:] >= knots[:-1]).all()
+
+
+def test_equation_10_compounds_a_rate_that_grows_with_the_wear():
+    grid = np.linspace(0, 1, 11)
+    paths = follow(0.1, grid, np.outer(grid, [0.1, 0.2]), 0 * grid, np.ones((10, 2)))
+    np.testing.assert_allclose(paths, 0.1 * np.array([1.1, 1.2]) ** np.arange(11)[:, None])
+
+
+def test_the_warp_straightens_exponential_wear_and_leaves_linear_wear_alone():
+    share, rng = np.linspace(0, 1, 30), np.random.default_rng(0)
+    curved = np.expm1(2 * share) / np.expm1(2)
+    warp = Warp.fit([Track(life * share, curved) for life in (1, 2, 3)])
+    np.testing.assert_allclose(warp(curved), share, atol=0.005)
+    linear = [Track(life * share, share + rng.normal(0, 0.02, 30)) for life in (1, 2, 3)]
+    assert not Warp.fit(linear).bends.any()
+
+
+@given(SEEDS)
+def test_a_warp_is_undone_by_its_inverse(seed):
+    warp, wear = Warp(np.random.default_rng(seed).normal(size=6)), np.linspace(-1, 2, 31)
+    np.testing.assert_allclose(warp.inverse(warp(wear)), wear, atol=1e-9)
+    np.testing.assert_allclose(warp(np.array([0.0, 1.0])), [0, 1])
+
+
+def test_the_limit_is_the_wear_at_which_failures_were_declared():
+    late = [Track(TIME, TIME * end / 10, 10.0) for end in (1.0, 1.1, 1.2)]
+    limit = Limit.fit([*late, Track(TIME, TIME / 20)], Warp.identity())
+    assert (limit.mean, limit.std) == pytest.approx((1.1, 0.1))
+    between = up_to_failure(Track(TIME[:81:10], TIME[:81:10] / 10, 9.5))
+    assert Limit.fit([between], Warp.identity()).mean == pytest.approx(1)
