@@ -27,6 +27,14 @@ class Track:
     def first(self, readings: int) -> "Track":
         return Track(self.time[:readings], self.wear[:readings])
 
+    def with_failure(self) -> "Track":
+        """With the failure, if it came after the last reading, as one more reading."""
+        if not (len(self) and self.failure_time > self.time[-1]):
+            return self
+        return Track(
+            np.append(self.time, self.failure_time), np.append(self.wear, 1.0), self.failure_time
+        )
+
 
 @dataclass(frozen=True)
 class WearScale:

@@ -1,5 +1,6 @@
 """The base of every model: all that is the same whatever the method."""
 
+import logging
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -19,6 +20,10 @@ from rulcore.io import store
 from rulcore.lifetime import LifeDistribution
 from rulcore.models.needs import Needs
 from rulcore.settings import Settings
+
+log = logging.getLogger(__name__)
+
+FEW_FAILURES = 3
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
 StateT = TypeVar("StateT")
@@ -132,6 +137,10 @@ class Model(ABC, Generic[SettingsT, StateT]):
     def _fit_with(self, learn: Callable[[Fleet], StateT], fleet: Fleet) -> Self:
         if reasons := self.needs.unmet(require_fleet(fleet)):
             raise InputError(f"Model {self.name} does not apply: {'; '.join(reasons)}.")
+        if (failed := int(fleet.failed.sum())) <= FEW_FAILURES:
+            log.warning(
+                "Failed units: %d. That is too few to check the intervals' coverage.", failed
+            )
         fleet = fleet.until_failure()
         oldest_age = float(max(fleet.time.max(), fleet.failure_time[fleet.failed].max(initial=0)))
         experience = Experience(fleet.columns, LifeDistribution.fit(fleet), oldest_age)

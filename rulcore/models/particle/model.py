@@ -56,8 +56,7 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
 
     def _learn(self, fleet: Fleet) -> ParticleState:
         scale, life = WearScale.fit(fleet), LifeDistribution.fit(fleet).median
-        tracks = scale.tracks(fleet)
-        sample, spacing = thinned(tracks)
+        sample, spacing = thinned([track.with_failure() for track in scale.tracks(fleet)])
         with threadpool_limits(1):
             physics, priors = learn_law(sample, scale, life, self.settings)
         log.info(

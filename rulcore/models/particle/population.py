@@ -137,5 +137,6 @@ def _start(increments: Increments, estimate: Estimate) -> tuple[float, float]:
     """Each unit's first reading, taken back to age zero. The reading's own noise is no spread."""
     age, wear = increments.time[:, :1], increments.wear[:, :1]
     starts = increments.carried(wear, age, -age, estimate.own)
-    spread = np.sqrt(max(starts.var() - estimate.priors.noise**2, 0))
-    return float(starts.mean()), float(np.hypot(spread, starts.std() / np.sqrt(len(starts))))
+    noise = estimate.priors.noise**2
+    spread = max(starts.var() - noise, 0)
+    return float(starts.mean()), float(np.sqrt(spread + (spread + noise) / len(starts)))
