@@ -11,6 +11,7 @@ stages:
       deps:
         - rulcore/errors.py
         - rulcore/io/atomic.py
+        - rulcore/io/catalogue.py
         - rulcore/io/download.py
         - rulcore/io/public.py
         - rulcore/progress.py
@@ -39,6 +40,9 @@ stages:
         - rulcore/io/tables.py
         - tasks/layout.py
         - tasks/preprocess.py
+        - tasks/sources/filters.py
+        - tasks/sources/milling.py
+        - tasks/sources/turbofans.py
       outs:
         - data/fleets/${item}
 
@@ -46,7 +50,10 @@ stages:
     cmd: python -P -m tasks simulate
     params:
       - seed
-      - simulate
+      - simulate.units
+      - simulate.fleet
+      - simulate.ar
+      - simulate.steel
     deps:
       - rulcore/arrays.py
       - rulcore/columns.py
@@ -56,7 +63,10 @@ stages:
       - rulcore/io/export.py
       - rulcore/randomness.py
       - rulcore/settings.py
+      - rulcore/simulate/autoregressive.py
       - rulcore/simulate/multisensor.py
+      - rulcore/simulate/runs.py
+      - rulcore/simulate/steel.py
       - tasks/layout.py
       - tasks/simulate.py
     outs:
@@ -79,7 +89,11 @@ stages:
         - rulcore/columns.py
         - rulcore/compiled.py
         - rulcore/errors.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -131,7 +145,11 @@ stages:
         - rulcore/columns.py
         - rulcore/compiled.py
         - rulcore/errors.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -175,7 +193,11 @@ stages:
         - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -199,7 +221,9 @@ stages:
         - rulcore/report/tables.py
         - rulcore/settings.py
         - tasks/esn/evaluate.py
+        - tasks/esn/holdout.py
         - tasks/esn/protocol.py
+        - tasks/esn/scoring.py
         - tasks/esn/search.py
         - tasks/esn/tables.py
         - tasks/esn/variants.py
@@ -208,10 +232,236 @@ stages:
         - data/forecasts/esn/${key}
         - data/results/esn/${key}
 
+  esn-synthetic-search:
+    foreach: ${datasets.esn_synthetic}
+    do:
+      cmd: python -P -m tasks esn.search ${item} ${key}
+      params:
+        - seed
+        - esn.synthetic.units.train
+        - esn.synthetic.units.tune
+        - esn.synthetic.inputs
+        - esn.synthetic.readout
+        - esn.synthetic.search
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
+        - rulcore/errors.py
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/metrics.py
+        - rulcore/models/esn/elbow.py
+        - rulcore/models/esn/inputs.py
+        - rulcore/models/esn/kernels.py
+        - rulcore/models/esn/network.py
+        - rulcore/models/esn/reservoir.py
+        - rulcore/models/esn/search.py
+        - rulcore/models/esn/sequences.py
+        - rulcore/models/esn/settings.py
+        - rulcore/models/esn/training_data.py
+        - rulcore/models/needs.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/settings.py
+        - tasks/esn/protocol.py
+        - tasks/esn/search.py
+        - tasks/layout.py
+      outs:
+        - data/searches/esn/${key}
+
+  esn-synthetic-train:
+    foreach: ${datasets.esn_synthetic}
+    do:
+      cmd: python -P -m tasks esn.train ${item} ${key}
+      params:
+        - seed
+        - esn.synthetic.units.train
+        - esn.synthetic.units.tune
+        - esn.synthetic.inputs
+        - esn.synthetic.readout
+        - esn.synthetic.search
+        - esn.synthetic.ensemble
+        - esn.synthetic.variance
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - data/searches/esn/${key}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
+        - rulcore/errors.py
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/settings.py
+        - tasks/esn/protocol.py
+        - tasks/esn/search.py
+        - tasks/esn/train.py
+        - tasks/esn/variants.py
+        - tasks/layout.py
+      outs:
+        - data/models/esn/${key}
+
+  esn-synthetic-evaluate:
+    foreach: ${datasets.esn_synthetic}
+    do:
+      cmd: python -P -m tasks esn.synthetic ${item} ${key}
+      params:
+        - seed
+        - simulate.ar
+        - esn.synthetic.units
+        - esn.synthetic.first_scored
+        - esn.synthetic.level
+        - esn.synthetic.sweeps
+        - esn.synthetic.monte_carlo
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - data/searches/esn/${key}
+        - data/models/esn/${key}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/models/registry.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/residual_spread.py
+        - rulcore/report/sweeps.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - rulcore/simulate/autoregressive.py
+        - rulcore/simulate/runs.py
+        - tasks/esn/holdout.py
+        - tasks/esn/monte_carlo.py
+        - tasks/esn/protocol.py
+        - tasks/esn/scoring.py
+        - tasks/esn/search.py
+        - tasks/esn/sweeps.py
+        - tasks/esn/synthetic.py
+        - tasks/esn/tables.py
+        - tasks/esn/variants.py
+        - tasks/layout.py
+      outs:
+        - data/forecasts/esn/${key}
+        - data/results/esn/${key}
+
+  esn-leave-one-out:
+    foreach: ${datasets.esn_leave_one_out}
+    do:
+      cmd: python -P -m tasks esn.leave_one_out ${item} ${key}
+      params:
+        - seed
+        - esn.leave_one_out
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/folds.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - tasks/esn/leave_one_out.py
+        - tasks/esn/protocol.py
+        - tasks/esn/scoring.py
+        - tasks/esn/tables.py
+        - tasks/esn/variants.py
+        - tasks/layout.py
+      outs:
+        - data/models/esn/${key}
+        - data/forecasts/esn/${key}
+        - data/results/esn/${key}
+
   esn-results:
     cmd: python -P -m tasks gather esn
     params:
       - datasets.esn
+      - datasets.esn_synthetic
+      - datasets.esn_leave_one_out
     deps:
       - data/results/esn
       - rulcore/errors.py
@@ -230,6 +480,6 @@ stages:
     cmd: python -P -m tasks publish
     always_changed: true
     deps:
-      - data/results/esn.json
+      - data/results
     meta:
       gathers: true

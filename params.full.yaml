@@ -12,3 +12,20 @@ esn:
     search:
       population: 40
       generations: 20
+  synthetic:
+    search:
+      population: 200
+      generations: 50
+    variance:
+      search:
+        population: 40
+        generations: 20
+    sweeps:
+      windows: [1, 2, 4, 6, 8, 10, 12, 15, 20, 25, 30]
+      ann_windows: [1, 2, 3, 5, 7, 10, 15, 20]
+  leave_one_out:
+    search:
+      population: 200
+      generations: 50
+    ensemble:
+      members: 50

@@ -86,6 +86,56 @@ esn:
       generations: 5
       amplification: 0.75
       crossover: 0.5
+  synthetic:
+    units:
+      train: 60
+      tune: 50
+      holdout: 140
+    first_scored: 10
+    level: 0.9
+    inputs:
+      smoothing: 1
+      onset: false
+    readout:
+      ridge: 0.00001
+      teacher_noise: 1
+    search:
+      population: 40
+      generations: 5
+    ensemble:
+      members: 25
+      bag: 5
+      neighbours: 3
+    variance:
+      ann_window: 10
+      search:
+        population: 16
+        generations: 5
+    sweeps:
+      windows: [1, 5, 20]
+      ann_windows: [1, 5, 10, 20]
+    monte_carlo:
+      times: [20, 25, 30, 35, 40, 45, 50]
+      futures: 1000
+  leave_one_out:
+    threshold: 0.45  # mm of flank wear
+    tune_share: 0.45
+    level: 0.9
+    inputs:
+      smoothing: 1
+      onset: false
+    readout:
+      ridge: 0.003
+      teacher_noise: 1
+    search:
+      population: 20
+      generations: 4
+      ranges:
+        size: [5, 50]
+    ensemble:
+      members: 10
+      bag: 5
+      neighbours: 3
 
 uncertainty: {}
 

@@ -31,7 +31,7 @@ def test_every_param_is_tracked_by_a_stage():
 
 
 def test_the_quick_size_is_the_models_default():
-    quick = load_params(ROOT / "params.yaml").esn.model_dump(exclude={"units", "level"})
+    quick = load_params(ROOT / "params.yaml").esn.model_dump(exclude={"units", "level", "synthetic", "leave_one_out"})
     assert quick == EsnSettings().model_dump(exclude={"tune_share"})
 
 
@@ -45,8 +45,10 @@ def test_the_full_size_is_the_papers():
     [
         ({"esn.search.generation": 3}, "Did you mean 'esn.search.generations'"),
         ({"datasets.download": []}, "add cmapss to download, or remove FD002"),
-        ({"datasets.esn.FD005": "cmapss"}, "no data set 'FD005'"),
+        ({"datasets.esn.FD005": "cmapss"}, "esn has no data set 'FD005'"),
         ({"datasets.esn.PHM08": "cmapss"}, "PHM08: phm08"),
+        ({"datasets.uncertainty": {}}, "keep a data set for uncertainty"),
+        ({"simulate.steel.variability": "low"}, "remove steel.variability"),
         ({"esn.variance.method": "ann"}, "remove method"),
     ],
 )
