@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import ClassVar, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -68,7 +68,10 @@ class GpModel(ThresholdModel[SettingsT, GpState]):
 
     needs = Needs(failed_units=0, threshold=True)
     state_type = GpState
-    choices: ClassVar[Choices]
+
+    @abstractmethod
+    def _choices(self, straightened: bool) -> Choices:
+        """The candidates for `auto`, given whether the warp has bent the wear."""
 
     @abstractmethod
     def _samples(self, before: Averages, after: Averages) -> Samples:
@@ -88,7 +91,8 @@ class GpModel(ThresholdModel[SettingsT, GpState]):
         records = (clock.record(track).rounded().warped(warp) for track in tracks)
         samples = (self._samples(*record.steps_to(record.last_readings)) for record in records)
         units = [unit for each in samples if len(unit := each.informative())]
-        process = learn_process(units, self.choices, self.settings, self.seed)
+        choices = self._choices(straightened=bool(warp.bends.any()))
+        process = learn_process(units, choices, self.settings, self.seed)
         limit = Limit.fit(tracks, warp) if self.settings.learn_limit else Limit()
         return GpState(scale, clock, warp, limit, process)
 
@@ -130,6 +134,6 @@ def _outlook(foresights: Sequence[Foresight], clock: Clock, warp: Warp) -> Outlo
         name: variance * [each.variance_shares[name] for each in foresights]
         for name in foresights[0].variance_shares
     }
-    low, high = warp.inverse(mean - std), warp.inverse(mean + std)
-    path = DegradationPath(clock.life * time, (high + low) / 2, (high - low) / 2)
+    wear = warp.inverse(mean)
+    path = DegradationPath(clock.life * time, wear, std / warp.slope(wear))  # to first order
     return Outlook(clock.life * knots, parts, path)

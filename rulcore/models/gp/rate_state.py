@@ -24,11 +24,13 @@ class GpRateStateModel(GpModel[RateStateSettings]):
 
     name = "gp-rate-state"
     settings_type = RateStateSettings
-    choices = Choices(
-        own=("poly1", "const", "poly3", "matern*poly3+poly1"),
-        mean=("lin", "const", "poly1", "poly2"),
-        shared=("nn", "poly1", "matern"),
-    )
+
+    def _choices(self, straightened: bool) -> Choices:
+        return Choices(
+            own=("poly1", "const", "poly3", "matern*poly3+poly1"),
+            mean=("lin", "const", "poly1", "poly2"),
+            shared=("nn", "poly1", "matern"),
+        )
 
     def _samples(self, before: Averages, after: Averages) -> Samples:
         return rates(before.wear, before, after)

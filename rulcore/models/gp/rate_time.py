@@ -17,11 +17,13 @@ class GpRateTimeModel(GpModel[RateSettings]):
 
     name = "gp-rate-time"
     settings_type = RateSettings
-    choices = Choices(
-        own=("rq+poly2", "const*lin*white", "const", "matern+const", "matern*poly3+const"),
-        mean=("poly2", "poly1", "const"),
-        shared=("matern", "se"),
-    )
+
+    def _choices(self, straightened: bool) -> Choices:
+        return Choices(
+            own=("rq+poly2", "const*lin*white", "const", "matern+const", "matern*poly3+const"),
+            mean=("poly2", "poly1", "const"),
+            shared=("matern", "se"),
+        )
 
     def _samples(self, before: Averages, after: Averages) -> Samples:
         return rates((before.time + after.time) / 2, before, after)

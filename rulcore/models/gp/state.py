@@ -21,18 +21,15 @@ class GpStateModel(GpModel[GpSettings]):
 
     name = "gp-state"
     settings_type = GpSettings
-    choices = Choices(
-        own=(
-            "rq+poly3",
-            "nn+poly1",
-            "matern+poly1",
-            "brownian+poly1",
-            "matern*poly1+poly1",
-            "matern*poly3+poly1",
-        ),
-        mean=("poly3", "poly2", "poly1"),
-        shared=("matern", "se"),
-    )
+
+    def _choices(self, straightened: bool) -> Choices:
+        # A cubic may turn back short of the threshold, and straightened wear has no need of one.
+        cubic = () if straightened else ("rq+poly3", "matern*poly3+poly1")
+        return Choices(
+            own=("matern+poly1", "nn+poly1", "brownian+poly1", "matern*poly1+poly1", *cubic),
+            mean=("poly3", "poly2", "poly1"),
+            shared=("matern", "se"),
+        )
 
     def _samples(self, before: Averages, after: Averages) -> Samples:
         return Samples(after.time, after.wear, 1 / after.noise)
