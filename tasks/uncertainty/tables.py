@@ -37,7 +37,9 @@ def paper_tables(dataset: str, scores: Scores) -> str:
             f"{known['units']} blades in each scenario, shared among {known['replicates']} "
             "independently trained models of each variant.",
             f"**Calibration and accuracy**, with intervals at {100 * known['level']:g} %. "
-            "`pf-known` is scored on one blade, and the others on the population.",
+            "`pf-known` is scored on one blade, and the others on the population. The "
+            "self bootstraps are silent at the early strains, where errors are largest, so their "
+            "RMSE and CRPS compare only with each other's.",
             _headline_table(scores),
             "**Stated over true standard deviation**, part by part",
             _parts_table(scores),
@@ -49,6 +51,7 @@ def _headline_table(scores: Scores) -> str:
     rows = (
         [
             f"`{variant}`",
+            own["units"],
             _estimate(own, "sigma_ratio", 2),
             _estimate(own, "picp", 3),
             own["rmse"],
@@ -56,7 +59,8 @@ def _headline_table(scores: Scores) -> str:
         ]
         for variant, own in scores.items()
     )
-    return markdown_table(["variant", "sigma ratio", "PICP", "RMSE, days", "CRPS, days"], rows)
+    header = ["variant", "blades scored", "sigma ratio", "PICP", "RMSE, days", "CRPS, days"]
+    return markdown_table(header, rows)
 
 
 def _parts_table(scores: Scores) -> str:
