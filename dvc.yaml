@@ -475,6 +475,118 @@ stages:
     meta:
       gathers: true
 
+  uncertainty-forecast:
+    foreach: ${datasets.uncertainty}
+    do:
+      cmd: python -P -m tasks uncertainty.forecast ${key}
+      params:
+        - seed
+        - simulate.blade
+        - uncertainty.trials
+        - uncertainty.filter
+        - uncertainty.bootstrap
+      deps:
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/store.py
+        - rulcore/lifetime.py
+        - rulcore/models/base.py
+        - rulcore/models/bootstrap
+        - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/registry.py
+        - rulcore/models/threshold.py
+        - rulcore/passage.py
+        - rulcore/physics
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/settings.py
+        - rulcore/simulate/blade.py
+        - rulcore/simulate/runs.py
+        - rulcore/simulate/truth.py
+        - tasks/layout.py
+        - tasks/uncertainty/forecast.py
+        - tasks/uncertainty/variants.py
+      outs:
+        - data/models/uncertainty/${key}
+        - data/forecasts/uncertainty/${key}
+
+  uncertainty-evaluate:
+    foreach: ${datasets.uncertainty}
+    do:
+      cmd: python -P -m tasks uncertainty.evaluate ${key}
+      params:
+        - seed
+        - simulate.blade
+        - uncertainty
+      deps:
+        - data/models/uncertainty/${key}
+        - data/forecasts/uncertainty/${key}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/store.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/bootstrap
+        - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/registry.py
+        - rulcore/models/threshold.py
+        - rulcore/optimize/pareto.py
+        - rulcore/passage.py
+        - rulcore/physics
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/tables.py
+        - rulcore/report/uncertainty.py
+        - rulcore/settings.py
+        - rulcore/simulate/blade.py
+        - rulcore/simulate/runs.py
+        - rulcore/simulate/truth.py
+        - tasks/layout.py
+        - tasks/uncertainty/evaluate.py
+        - tasks/uncertainty/outcomes.py
+        - tasks/uncertainty/params.py
+        - tasks/uncertainty/plots.py
+        - tasks/uncertainty/tables.py
+        - tasks/uncertainty/variants.py
+      outs:
+        - data/results/uncertainty/${key}
+
+  uncertainty-results:
+    cmd: python -P -m tasks gather uncertainty
+    params:
+      - datasets.uncertainty
+    deps:
+      - data/results/uncertainty
+      - rulcore/errors.py
+      - rulcore/io/atomic.py
+      - rulcore/io/export.py
+      - tasks/gather.py
+      - tasks/layout.py
+    metrics:
+      - data/results/uncertainty.json:
+          cache: false
+    meta:
+      gathers: true
+
   # It always runs, since MLflow's store is not DVC's to track, and adds only what is missing there.
   publish:
     cmd: python -P -m tasks publish

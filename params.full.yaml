@@ -29,3 +29,10 @@ esn:
       generations: 50
     ensemble:
       members: 50
+
+uncertainty:
+  trials:
+    replicates: 200
+  filter:
+    particles: 1000
+  truth_paths: 10000

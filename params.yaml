@@ -137,6 +137,22 @@ esn:
       bag: 5
       neighbours: 3
 
-uncertainty: {}
+# The blades are those of `simulate.blade`.
+uncertainty:
+  trials:
+    replicates: 12  # each trains its own models
+    blades: 1  # at each strain, in each replicate and scenario
+    strains: [0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4]
+  filter:
+    particles: 300
+    resample_every: 5
+  bootstrap:
+    members: 25
+    training_blades: 10
+    validation_blades: 3
+    fewest_readings: 30
+    validation_share: 0.25  # of a blade's own readings
+  truth_paths: 1000
+  level: 0.9
 
 gp: {}

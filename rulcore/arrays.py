@@ -26,3 +26,9 @@ def spread(values: FloatArray) -> FloatArray:
     """The standard deviation of each column, or one for a constant column: safe to divide by."""
     deviation = values.std(axis=0)
     return np.where(deviation > TINY * np.abs(values).max(axis=0), deviation, 1.0)
+
+
+def evenly(count: int, most: int) -> IntArray:
+    """The positions of at most `most` of `count` items, spread from the first to the last."""
+    kept = min(count, most)
+    return np.arange(kept) * (count - 1) // max(kept - 1, 1)

@@ -3,17 +3,25 @@
 import ast
 from pathlib import Path
 
+from rulcore.models.registry import MODELS
+
 ROOT = Path(__file__).parents[1]
 
 
 def source_files(module):
-    found, waiting = set(), [module]
+    found, named, waiting = set(), set(), [module]
     while waiting:
         base = ROOT.joinpath(*waiting.pop().split("."))
         path = base / "__init__.py" if base.is_dir() else base.with_suffix(".py")
         if path.is_file() and path not in found:
             found.add(path)
-            waiting += imported_modules(ast.parse(path.read_text()))
+            tree = ast.parse(path.read_text())
+            waiting += imported_modules(tree)
+            if path.is_relative_to(ROOT / "tasks"):
+                named |= {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+        if ROOT / "rulcore/models/registry.py" in found:  # it imports the models that are named
+            waiting += [MODELS[name].partition(":")[0] for name in named & MODELS.keys()]
+            named = set()
     return {path.relative_to(ROOT).as_posix() for path in found if has_code(path)}
 
 

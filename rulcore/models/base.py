@@ -138,9 +138,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
         if reasons := self.needs.unmet(require_fleet(fleet)):
             raise InputError(f"Model {self.name} does not apply: {'; '.join(reasons)}.")
         if (failed := int(fleet.failed.sum())) <= FEW_FAILURES:
-            log.warning(
-                "Failed units: %d. That is too few to check the intervals' coverage.", failed
-            )
+            log.warning("Failed units: %d. With so few, coverage cannot be checked.", failed)
         fleet = fleet.until_failure()
         oldest_age = float(max(fleet.time.max(), fleet.failure_time[fleet.failed].max(initial=0)))
         experience = Experience(fleet.columns, LifeDistribution.fit(fleet), oldest_age)

@@ -29,8 +29,6 @@ from rulcore.randomness import stream
 
 log = logging.getLogger(__name__)
 
-FEW_FAILURES = 5
-
 
 @dataclass(frozen=True)
 class FleetState:
@@ -78,8 +76,6 @@ class FleetBootstrap(ThresholdModel[FleetSettings, FleetState]):
                 f"Model {self.name} needs {self.needs.failed_units} failed units that were read "
                 f"before they failed, and the fleet has {len(failed)}. Try bootstrap-self."
             )
-        if len(failed) < FEW_FAILURES:
-            log.warning("With %d failed units, coverage cannot be checked.", len(failed))
         if all(track.failure_time >= 0 for track in tracks):
             return failed
         curve = fit_curve(failed, self.settings.pieces or choose_pieces(failed))

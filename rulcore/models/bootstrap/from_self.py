@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rulcore.arrays import FloatArray, IntArray
+from rulcore.arrays import FloatArray, IntArray, evenly
 from rulcore.features.wear import Track, WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS
 from rulcore.lifetime import LifeDistribution
 from rulcore.models.bootstrap.extrapolation import Extrapolator
 from rulcore.models.bootstrap.lines import bends
-from rulcore.models.bootstrap.pairs import evenly
 from rulcore.models.bootstrap.settings import SelfSettings
 from rulcore.models.needs import Needs
 from rulcore.models.threshold import Outlook, ThresholdModel

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from rulcore.arrays import TINY, FloatArray
+from rulcore.arrays import TINY, FloatArray, evenly
 from rulcore.features.wear import Track
-from rulcore.models.bootstrap.pairs import evenly
 
 MOST_VALIDATION_READINGS = 100  # every pair of them is compared
 BEND_BLOCKS = 8

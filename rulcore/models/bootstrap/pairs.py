@@ -4,19 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rulcore.arrays import FloatArray, IntArray
+from rulcore.arrays import FloatArray, evenly
 from rulcore.features.wear import Track
 from rulcore.models.bootstrap.curves import Curves, Pairs
 
 MOST_PAIRS = 150  # of one unit; more would repeat what their neighbours say
 TELLING_PROGRESS = 0.5  # of a typical life's wear
 LEAST_PROGRESS = 0.2  # so no unit is given over five times its age
-
-
-def evenly(count: int, most: int) -> IntArray:
-    """Up to `most` positions out of `count`, with the first and the last."""
-    kept = min(count, most)
-    return np.arange(kept) * (count - 1) // max(kept - 1, 1)
 
 
 def failed_pairs(tracks: Sequence[Track]) -> list[Pairs]:

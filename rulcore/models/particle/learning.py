@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rulcore.arrays import IntArray
+from rulcore.arrays import evenly
 from rulcore.errors import InputError
 from rulcore.features.wear import Track, WearScale
 from rulcore.models.particle.increments import Increments
@@ -27,8 +27,8 @@ PACE_MEMORY = 0.25  # of a life
 def thinned(tracks: Sequence[Track]) -> tuple[list[Track], float]:
     """The records to learn from, and the spacing of their readings if most had to be thinned."""
     tracks = [track for track in tracks if len(track) > 1]
-    tracks = [tracks[index] for index in _evenly(len(tracks), MOST_UNITS)]
-    kept = [_evenly(len(track), MOST_READINGS) for track in tracks]
+    tracks = [tracks[index] for index in evenly(len(tracks), MOST_UNITS)]
+    kept = [evenly(len(track), MOST_READINGS) for track in tracks]
     sample = [Track(t.time[rows], t.wear[rows]) for t, rows in zip(tracks, kept, strict=True)]
     if not tracks or np.median([len(track) for track in tracks]) <= MOST_READINGS:
         return sample, 0.0
@@ -118,7 +118,3 @@ def _fitted(
         f"The physics {name_of(type(physics))} does not fit these readings: its rate is not finite "
         "for some of them. Check its constants and units, or choose other physics."
     )
-
-
-def _evenly(count: int, most: int) -> IntArray:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)

@@ -24,6 +24,12 @@ CASES = {
         "particle-filter",
         {"particles": 100, "physics": "exponential", "failure": "state", "resample_every": 5},
     ),
+    "bootstrap-fleet": ("bootstrap-fleet", {"members": 10}),
+    "bootstrap-self": ("bootstrap-self", {"members": 10}),
+    "bootstrap-self-published": (
+        "bootstrap-self",
+        {"resample": "readings", "blocks": None, "validation_share": 0.25, "smoothing": True},
+    ),
 }
 
 every_case = pytest.mark.parametrize("case", CASES)
@@ -95,7 +101,7 @@ def test_causal(case, age):
 def test_causal_on_a_record_that_starts_late(case):
     late = in_service(case).where(in_service(case).time > 40)
     whole = fitted(case).predict(late)
-    for age in (42, 47, 60):
+    for age in (44, 47, 60):
         early = late.time <= age
         assert_same(fitted(case).predict(late.where(early)), whole[early])
 
