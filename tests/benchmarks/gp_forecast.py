@@ -1,0 +1,111 @@
+"""A forecast for a new unit, beside rebuilding a GPyTorch exact posterior.
+
+Both have the same prior, hyper-parameters and readings, and give the posterior at 200 future times.
+Ours is the whole of `predict`, with the RUL quantiles; GPyTorch's stops at the mean and variance.
+Run it with `make bench`, on an idle machine.
+"""
+
+import time
+
+import gpytorch
+import numpy as np
+import torch
+from gpytorch.kernels import MaternKernel, PolynomialKernel, RQKernel, ScaleKernel
+
+import rulcore
+from rulcore.models.gp.prior import one_thread
+from rulcore.simulate.registry import simulate
+
+TRAINING_UNITS = (10, 50, 100)
+ROUNDS = 9
+SETTINGS = {
+    **{"mean": "poly3", "shared": "matern", "own": "rq+poly3", "inducing_points": 200},
+    **dict.fromkeys(("straighten", "learn_limit", "estimation_error"), False),
+}
+
+
+class SameUnit(gpytorch.kernels.Kernel):
+    def forward(self, x1, x2, diag=False, **_):
+        return ((x1 == x2)[:, 0] if diag else x1 == x2.T).double()
+
+
+class ExactFleet(gpytorch.models.ExactGP):
+    """Equation 11 as a GPyTorch user would write it, on inputs of (time, unit)."""
+
+    def __init__(self, prior):
+        noise = gpytorch.likelihoods.GaussianLikelihood(
+            noise_constraint=gpytorch.constraints.Positive()
+        )
+        super().__init__(None, None, noise)
+        matern, rq, cubic = (
+            ScaleKernel(kernel)
+            for kernel in (
+                MaternKernel(1.5, active_dims=[0]),
+                RQKernel(active_dims=[0]),
+                PolynomialKernel(3, active_dims=[0]),
+            )
+        )
+        self.mean, self.kernel = prior.mean, matern + (rq + cubic) * SameUnit(active_dims=[1])
+        self.double().requires_grad_(False).eval()
+        noise.noise, matern.outputscale = prior.raw_noise.exp(), prior.shared.raw_scales.exp()[0]
+        rq.outputscale, cubic.outputscale = prior.own.raw_scales.exp()
+        matern.base_kernel.lengthscale = prior.shared.terms[0][0].lengthscale
+        rq.base_kernel.lengthscale = prior.own.terms[0][0].lengthscale
+        rq.base_kernel.alpha = prior.own.terms[0][0].alpha
+        cubic.base_kernel.offset = prior.own.terms[1][0].offset
+
+    def forward(self, x):
+        return gpytorch.distributions.MultivariateNormal(self.mean(x[:, :1]), self.kernel(x))
+
+
+def rebuilding(model, fleet, future):
+    """A function that gives the posterior of the last unit of `fleet`, in the signal's units."""
+    state, outputs = model.state, model.state.process.output_scale
+    x = torch.tensor(np.column_stack([fleet.time / state.clock.life, fleet.unit_index]))
+    y = torch.tensor(state.scale.wear(fleet.signals[:, 0]) / outputs)
+    ahead = torch.tensor([[time / state.clock.life, fleet.unit_index[-1]] for time in future])
+    exact = ExactFleet(state.process.new_unit.prior)
+
+    def posterior():
+        exact.set_train_data(x, y, strict=False)
+        with gpytorch.settings.max_cholesky_size(len(x)):  # above 800 rows it would approximate
+            found = exact(ahead)
+            mean, std = outputs * found.mean.numpy(), outputs * found.stddev.numpy()
+        return state.scale.signal(mean), state.scale.span * std
+
+    return posterior
+
+
+def milliseconds(action):
+    def once():
+        start = time.process_time()
+        action()
+        return time.process_time() - start
+
+    return 1000 * np.median([once() for _ in range(ROUNDS)])
+
+
+def compare(units):
+    fleet = simulate("steel", units + 1)
+    is_new = fleet.unit_index == units
+    fleet = fleet.where(~is_new | (fleet.rul > fleet.time * 0.6))
+    is_new = fleet.unit_index == units
+    training, new = fleet.where(~is_new), fleet.where(is_new)
+    model = rulcore.create("gp-state", **SETTINGS).fit(training)
+    path = model.predict(new, last_only=True).path
+
+    mean, std = rebuilding(model, fleet, path.time[0])()
+    gap = np.abs((path.mean[0] - mean) / std).max()
+    ours = milliseconds(lambda: model.predict(new, last_only=True))
+    theirs = milliseconds(rebuilding(model, fleet, np.linspace(*path.time[0, [0, -1]], 200)))
+    print(
+        f"  {units} units, {len(training)} rows: rulcore {ours:.1f} ms, GPyTorch {theirs:.0f} ms: "
+        f"{theirs / ours:.0f} times; means differ by {gap:.2f} standard deviations at most"
+    )
+
+
+if __name__ == "__main__":
+    print(f"One forecast of a new steel unit, one thread, median CPU time of {ROUNDS} rounds:")
+    with one_thread():
+        for count in TRAINING_UNITS:
+            compare(count)
