@@ -95,12 +95,13 @@ def compare(units):
     path = model.predict(new, last_only=True).path
 
     mean, std = rebuilding(model, fleet, path.time[0])()
-    gap = np.abs((path.mean[0] - mean) / std).max()
+    gaps = np.abs((path.mean[0] - mean) / std)  # our path is interpolated from a grid
     ours = milliseconds(lambda: model.predict(new, last_only=True))
     theirs = milliseconds(rebuilding(model, fleet, np.linspace(*path.time[0, [0, -1]], 200)))
     print(
         f"  {units} units, {len(training)} rows: rulcore {ours:.1f} ms, GPyTorch {theirs:.0f} ms: "
-        f"{theirs / ours:.0f} times; means differ by {gap:.2f} standard deviations at most"
+        f"{theirs / ours:.0f} times; the means differ by {np.median(gaps):.3f} standard "
+        f"deviations (median), and {gaps.max():.2f} at most"
     )
 
 
