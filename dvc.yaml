@@ -490,6 +490,7 @@ stages:
         - rulcore/arrays.py
         - rulcore/columns.py
         - rulcore/errors.py
+        - rulcore/features/filters.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
@@ -534,6 +535,7 @@ stages:
         - rulcore/columns.py
         - rulcore/errors.py
         - rulcore/evaluation.py
+        - rulcore/features/filters.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
@@ -583,6 +585,140 @@ stages:
       - tasks/layout.py
     metrics:
       - data/results/uncertainty.json:
+          cache: false
+    meta:
+      gathers: true
+
+  gp-steel:
+    foreach: ${datasets.gp}
+    do:
+      cmd: python -P -m tasks gp.steel ${item} ${key}
+      params:
+        - seed
+        - simulate.steel.threshold
+        - gp.level
+        - gp.life_percents
+        - gp.iterations
+        - gp.paths
+        - gp.steel
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/filters.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/gp
+        - rulcore/models/needs.py
+        - rulcore/models/registry.py
+        - rulcore/models/threshold.py
+        - rulcore/optimize/pareto.py
+        - rulcore/passage.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/life_fractions.py
+        - rulcore/report/paths.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - tasks/gp/figures.py
+        - tasks/gp/protocol.py
+        - tasks/gp/scores.py
+        - tasks/gp/steel.py
+        - tasks/gp/tables.py
+        - tasks/gp/variants.py
+        - tasks/layout.py
+      outs:
+        - data/models/gp/${key}
+        - data/forecasts/gp/${key}
+        - data/results/gp/${key}
+
+  gp-filters:
+    foreach: ${datasets.gp_leave_one_out}
+    do:
+      cmd: python -P -m tasks gp.filters ${item} ${key}
+      params:
+        - seed
+        - gp.level
+        - gp.life_percents
+        - gp.iterations
+        - gp.paths
+        - gp.filters
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/filters.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/gp
+        - rulcore/models/needs.py
+        - rulcore/models/registry.py
+        - rulcore/models/threshold.py
+        - rulcore/optimize/pareto.py
+        - rulcore/passage.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/life_fractions.py
+        - rulcore/report/paths.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - tasks/gp/figures.py
+        - tasks/gp/filters.py
+        - tasks/gp/params.py
+        - tasks/gp/protocol.py
+        - tasks/gp/scores.py
+        - tasks/gp/tables.py
+        - tasks/gp/variants.py
+        - tasks/layout.py
+      outs:
+        - data/models/gp/${key}
+        - data/forecasts/gp/${key}
+        - data/results/gp/${key}
+
+  gp-results:
+    cmd: python -P -m tasks gather gp
+    params:
+      - datasets.gp
+      - datasets.gp_leave_one_out
+    deps:
+      - data/results/gp
+      - rulcore/errors.py
+      - rulcore/io/atomic.py
+      - rulcore/io/export.py
+      - tasks/gather.py
+      - tasks/layout.py
+    metrics:
+      - data/results/gp.json:
           cache: false
     meta:
       gathers: true

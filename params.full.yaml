@@ -36,3 +36,10 @@ uncertainty:
   filter:
     particles: 1000
   truth_paths: 10000
+
+gp:
+  steel:
+    training_sets: 10
+    test_units: 100
+  filters:
+    held_out: 32

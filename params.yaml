@@ -155,4 +155,16 @@ uncertainty:
   truth_paths: 1000
   level: 0.9
 
-gp: {}
+gp:
+  level: 0.9
+  life_percents: [30, 60, 80, 95]
+  iterations: 60
+  paths: 200
+  steel:
+    training_sets: 2
+    training_units: 10
+    test_units: 40
+  filters:
+    held_out: 3
+    threshold: 0.00006
+    window: 8

@@ -6,6 +6,8 @@ import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray
 
+FAULTY = 2.0  # this many whole lives of wear out of bounds, a reading is a fault such as -999
+
 
 @dataclass(frozen=True)
 class Threshold:
@@ -18,9 +20,16 @@ class Threshold:
     def reached(self, values: FloatArray) -> BoolArray:
         return values >= self.level if self.rising else values <= self.level
 
+    def doubtful(self, values: FloatArray) -> BoolArray:
+        """Which of a unit's readings are too far past the level to stand if the signal returns."""
+        shortfall = self.level - values if self.rising else values - self.level
+        return -shortfall > FAULTY * np.fmax.accumulate(np.fmax(shortfall, 0))
+
     def crossing_time(self, time: FloatArray, values: FloatArray) -> float:
         """When one unit first reaches the level, interpolated between readings; NaN if never."""
-        known = ~np.isnan(values)
+        sound = ~np.isnan(values) & ~self.reached(values)
+        returns = np.logical_or.accumulate(sound[::-1])[::-1]
+        known = ~np.isnan(values) & ~(self.doubtful(values) & returns)
         time, values = time[known], values[known]
         reached = np.flatnonzero(self.reached(values))
         if not reached.size:

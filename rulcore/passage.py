@@ -6,7 +6,7 @@ from rulcore.arrays import FloatArray
 from rulcore.forecast import LEVELS
 
 
-def first_passage(time: FloatArray, paths: FloatArray, level: float) -> FloatArray:
+def first_passage(time: FloatArray, paths: FloatArray, level: float | FloatArray) -> FloatArray:
     """When each of `paths` (times, paths) first rises to `level`, interpolated; else infinity."""
     reached = paths >= level
     after = reached.argmax(axis=0)

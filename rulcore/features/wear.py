@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray
-from rulcore.columns import Threshold
+from rulcore.columns import FAULTY, Threshold
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 
+ROUNDING = 1e-6  # of a time, in a file or after a change of units
 EARLY_READINGS = 3  # their median resists one faulty reading
-FAULTY = 2.0  # this many whole lives of wear below the least worn start, such as -999
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,15 @@ class Track:
     def first(self, readings: int) -> "Track":
         return Track(self.time[:readings], self.wear[:readings])
 
+    @property
+    def wear_at_failure(self) -> float:
+        """NaN unless the unit was read as it failed."""
+        read = len(self) and np.isclose(self.time[-1], self.failure_time, rtol=ROUNDING, atol=0)
+        return float(self.wear[-1]) if read else np.nan
+
     def with_failure(self) -> "Track":
         """With the failure, if it came after the last reading, as one more reading."""
-        if not (len(self) and self.failure_time > self.time[-1]):
+        if not (len(self) and self.failure_time > self.time[-1] * (1 + ROUNDING)):
             return self
         return Track(
             np.append(self.time, self.failure_time), np.append(self.wear, 1.0), self.failure_time
@@ -59,7 +65,8 @@ class WearScale:
                 f"{threshold.signal!r}. Check --signal and --threshold."
             )
         early = np.array([np.median(own[:EARLY_READINGS]) for own in known])
-        return cls(threshold, start, min(float(cls(threshold, start, 0).wear(early).min()), 0))
+        wear = cls(threshold, start, 0).wear(early)
+        return cls(threshold, start, float(wear[wear > -FAULTY].min(initial=0)))
 
     @property
     def span(self) -> float:
@@ -74,7 +81,8 @@ class WearScale:
 
     def usable(self, fleet: Fleet) -> BoolArray:
         """For each row, whether its reading is present and not plainly a fault."""
-        return self.wear(fleet.signal(self.threshold.signal)) >= self.least_wear - FAULTY
+        wear = self.wear(fleet.signal(self.threshold.signal))
+        return (wear >= self.least_wear - FAULTY) & (wear <= 1 + FAULTY)
 
     def tracks(self, fleet: Fleet) -> list[Track]:
         """One for each unit. It is empty if the unit has no usable reading."""

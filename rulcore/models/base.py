@@ -14,6 +14,7 @@ from rulcore import __version__
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.columns import Columns
 from rulcore.errors import InputError
+from rulcore.features.filters import hold_last
 from rulcore.fleet import Fleet, require_fleet
 from rulcore.forecast import Forecast
 from rulcore.io import store
@@ -162,9 +163,17 @@ class Model(ABC, Generic[SettingsT, StateT]):
 
 
 def _past_threshold(fleet: Fleet) -> BoolArray:
-    """For each row, whether its unit has reached the threshold by then."""
+    """For each row, whether its unit's latest reading is past the threshold, or one was for good.
+
+    An earlier crossing is not final if it looks like a fault, or if labels say when units fail.
+    """
     threshold = fleet.columns.threshold
     if threshold is None:
         return np.zeros(len(fleet), dtype=bool)
-    reached = threshold.reached(fleet.signal(threshold.signal))
-    return np.concatenate([np.logical_or.accumulate(reached[span]) for span in fleet.spans()])
+
+    def past(values: FloatArray) -> BoolArray:
+        final = threshold.reached(values) & ~threshold.doubtful(values) & (not fleet.columns.rul)
+        latest = hold_last(values[:, None], np.nan)[:, 0]
+        return threshold.reached(latest) | np.logical_or.accumulate(final)
+
+    return np.concatenate([past(fleet.signal(threshold.signal)[span]) for span in fleet.spans()])

@@ -1,9 +1,10 @@
 """The base of models that follow one signal to its threshold, unit by unit."""
 
+import logging
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol, TypeVar
+from typing import Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from rulcore.forecast import LEVELS, DegradationPath, Forecast
 from rulcore.models.base import Model, SettingsT
 from rulcore.progress import progress
 
+log = logging.getLogger(__name__)
+
+MISMATCH = 0.05  # of a whole life's wear, between the threshold and where units fail
 OUT_OF_RANGE = 0.25  # of a whole life's wear, below the least worn start
 QUIET_ROWS = 500  # fewer are forecast too soon for progress to matter
 
@@ -58,6 +62,17 @@ class ThresholdModel(Model[SettingsT, StateT]):
         """How far ahead the method looks. It gives an infinite quantile for anything later."""
         return np.inf
 
+    def fit(self, fleet: Fleet) -> Self:
+        super().fit(fleet)
+        scale = self.state.scale
+        ends = np.array([track.wear_at_failure for track in scale.tracks(fleet.until_failure())])
+        if np.isfinite(ends).any() and abs((typical := np.nanmedian(ends)) - 1) > MISMATCH:
+            log.warning(
+                "Units fail with %r at about %.4g, and not at the threshold. Check --threshold.",
+                *(scale.threshold.signal, scale.signal(typical)),
+            )
+        return self
+
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         scale = self.state.scale
         usable = scale.usable(fleet)
@@ -76,7 +91,15 @@ class ThresholdModel(Model[SettingsT, StateT]):
         }
         for note, marked in notes.items():
             forecast = forecast.noted(marked, note)
-        return replace(forecast, horizon=self._horizon)
+        return self._with_overdue(replace(forecast, horizon=self._horizon), ~usable[rows])
+
+    def _with_overdue(self, forecast: Forecast, unread: BoolArray) -> Forecast:
+        """A unit that has outlived its forecast unread is not thereby known to have failed."""
+        overdue = unread & (forecast.quantile(0.95) == 0)
+        knots = forecast.knots.copy()
+        knots[overdue] = self._require_fitted()[0].life.remaining(forecast.time[overdue])
+        note = np.where(overdue, "from age alone: overdue, and no usable reading", forecast.note)
+        return replace(forecast, knots=knots, note=note)
 
     def _outlooks(self, fleet: Fleet, rows: IntArray, seen: IntArray) -> list[Outlook]:
         tracks, outlooks = self.state.scale.tracks(fleet), []

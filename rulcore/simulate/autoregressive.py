@@ -1,7 +1,9 @@
 """The synthetic fleet of Rigamonti and others, 2018: their equation 12."""
 
+from typing import Self
+
 import numpy as np
-from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
+from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
 from rulcore.arrays import FloatArray
 from rulcore.errors import InputError
@@ -23,6 +25,12 @@ class AutoregressiveFleet(Settings):
     noise: NonNegativeFloat = Field(0.2, description="standard deviation of each step's shock")
     start: float = Field(0.5, description="the values before the first reading")
     threshold: PositiveFloat = Field(50.0, description="the value at failure")
+
+    @model_validator(mode="after")
+    def _is_ordered(self) -> Self:
+        if self.least_weight > self.greatest_weight or self.start >= self.threshold:
+            raise ValueError("keep least_weight under greatest_weight, and start under threshold")
+        return self
 
     def simulate(self, units: int, seed: int) -> Fleet:
         runs = [self._run(self.weights(seed, n), stream(seed, "ar", n)) for n in range(units)]

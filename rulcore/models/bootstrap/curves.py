@@ -25,12 +25,14 @@ class Pairs:
 
 @dataclass(frozen=True)
 class Curves:
-    joints: FloatArray  # (pieces + 1,) of the wear; a curve is level outside them
+    joints: FloatArray  # (pieces + 1,) of the wear
     heights: FloatArray  # (curves, pieces + 1) of the remaining life
 
     def __call__(self, wear: FloatArray) -> FloatArray:
-        """The remaining life, (readings, curves)."""
-        return _hats(wear, self.joints) @ self.heights.T
+        """Remaining life, (readings, curves). Before its first joint a curve follows its chord."""
+        before = np.maximum(self.joints[0] - wear, 0) / (np.ptp(self.joints) or 1)
+        chord = self.heights[:, 0] - self.heights[:, -1]
+        return _hats(wear, self.joints) @ self.heights.T + np.outer(before, chord)
 
 
 def fit_curve(units: Sequence[Pairs], pieces: int) -> Curves:

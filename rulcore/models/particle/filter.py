@@ -17,7 +17,6 @@ STAGE_SHARE = 0.4  # the least that one stage of a sharp reading leaves
 MOST_STAGES = 15
 FAR = 5.0  # standard deviations between a reading and what the particles expect
 FAR_COUNTS_AS = 3.0
-NOISE_MARGIN = 4.0  # standard deviations past the threshold, beyond which every reading is too
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class ParticleFilter:
     particles: int
     resample_every: int | None
     jitter: float
-    fails_by_readings: bool
+    last_wear: float  # a particle that gets this far has failed for certain
     horizon: float
     spacing: float  # readings that are closer together share the weight of one
     seed: int
@@ -65,8 +64,7 @@ class ParticleFilter:
         # A jump or a spike moves the level, but says only so much about the parameters.
         heeded = expected + FAR_COUNTS_AS * spread * np.sign(reading - expected)
         heeded = heeded if surprised else reading
-        if not self.fails_by_readings:
-            weights = weights.times(np.where(wear < 1, 0.0, -np.inf))
+        weights = weights.times(np.where(wear < self.last_wear, 0.0, -np.inf))
 
         updated = weights.times(_log_likelihood(wear, heeded, noise))
         if not (surprised or self._due(updated, count)):
@@ -117,8 +115,7 @@ class ParticleFilter:
         return mean + moved - moved.mean(axis=1, keepdims=True)
 
     def _restarted(self, swarm: Swarm, count: int) -> Belief:
-        last_wear = 1 + min(self.fails_by_readings * NOISE_MARGIN * self.process.priors.noise, 1)
-        paths = Paths(self.process, swarm, last_wear, stream(self.seed, "paths", count))
+        paths = Paths(self.process, swarm, self.last_wear, stream(self.seed, "paths", count))
         return Belief(paths, Weights.equal(self.particles))
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from rulcore.arrays import evenly
 from rulcore.errors import InputError
 from rulcore.features.wear import Track, WearScale
 from rulcore.models.particle.increments import Increments
@@ -16,23 +15,12 @@ from rulcore.models.particle.settings import ParticleSettings
 from rulcore.physics.base import Physics
 from rulcore.physics.registry import law_named, name_of
 
-MOST_UNITS = 100
-MOST_READINGS = 128  # of one unit; the cost grows with the cube
+FEWEST_READINGS_FOR_A_CURVE = 4
+CLEAR_OF_ZERO = 5.0  # standard deviations of a reading
 FIRST_NOISE = 0.05  # of a life's wear
 FIRST_PROCESS_NOISE = 0.05  # likewise, over a life
 FIRST_PACE_VARIANCE = 0.01
 PACE_MEMORY = 0.25  # of a life
-
-
-def thinned(tracks: Sequence[Track]) -> tuple[list[Track], float]:
-    """The records to learn from, and the spacing of their readings if most had to be thinned."""
-    tracks = [track for track in tracks if len(track) > 1]
-    tracks = [tracks[index] for index in evenly(len(tracks), MOST_UNITS)]
-    kept = [evenly(len(track), MOST_READINGS) for track in tracks]
-    sample = [Track(t.time[rows], t.wear[rows]) for t, rows in zip(tracks, kept, strict=True)]
-    if not tracks or np.median([len(track) for track in tracks]) <= MOST_READINGS:
-        return sample, 0.0
-    return sample, float(np.median([np.diff(track.time).mean() for track in sample]))
 
 
 def learn_law(
@@ -59,9 +47,12 @@ def learn_law(
     if settings.constants or settings.priors == "given":
         raise InputError("Constants and given priors belong to one law. Name it with physics=NAME.")
     fits = [learned("linear")]
-    for name in ("exponential", "paris"):
-        with suppress(InputError):  # not every signal can be a crack length
-            fits.append(learned(name))
+    if np.median([len(track) for track in tracks]) >= FEWEST_READINGS_FOR_A_CURVE:
+        with suppress(InputError):
+            fits.append(learned("exponential"))
+            # A crack has a length from the start; noise alone can lift a signal above zero.
+            if scale.start > CLEAR_OF_ZERO * scale.span * fits[-1][1].priors.noise > 0:
+                fits.append(learned("paris"))
     physics, estimate = max(fits, key=lambda fit: merit(fit[1]))
     return physics, estimate.priors
 
@@ -73,7 +64,13 @@ def _estimate(
     life: float,
     settings: ParticleSettings,
 ) -> Estimate:
-    mean, std = np.array(list(physics.prior().values()), dtype=float).reshape(-1, 2).T
+    moments = list(physics.prior().values())
+    if any(np.shape(pair) != (2,) or not pair[1] >= 0 for pair in moments):
+        raise InputError(
+            f"The prior of {name_of(type(physics))} must give each parameter as "
+            "(mean, standard deviation)."
+        )
+    mean, std = np.array(moments, dtype=float).reshape(-1, 2).T
     start_level, start_std = settings.start or (scale.start, 0.0)
     given = settings.process_noise
     shocks = FIRST_PROCESS_NOISE**2 / life if given is None else (given / scale.span) ** 2

@@ -13,10 +13,12 @@ from rulcore.fleet import Fleet
 from rulcore.forecast import DegradationPath, Forecast
 from rulcore.lifetime import LifeDistribution
 from rulcore.models.needs import Needs
+from rulcore.models.particle.endings import Ending, Inspections, Limits
 from rulcore.models.particle.filter import ParticleFilter
-from rulcore.models.particle.learning import learn_law, thinned
-from rulcore.models.particle.prediction import PARTS, Inspections, predict
+from rulcore.models.particle.learning import learn_law
+from rulcore.models.particle.prediction import PARTS, predict
 from rulcore.models.particle.process import Priors, Process
+from rulcore.models.particle.records import failure_wear, thinned
 from rulcore.models.particle.settings import ParticleSettings
 from rulcore.models.threshold import Outlook, ThresholdModel
 from rulcore.physics.registry import law_named, name_of
@@ -40,6 +42,7 @@ class ParticleState:
     reading_interval: float
     spacing: float  # of the readings that the noises were learned from, if those were thinned
     fails_by_readings: bool
+    failure_wear: tuple[float, float]  # its mean and standard deviation
 
 
 class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
@@ -56,7 +59,8 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
 
     def _learn(self, fleet: Fleet) -> ParticleState:
         scale, life = WearScale.fit(fleet), LifeDistribution.fit(fleet).median
-        sample, spacing = thinned([track.with_failure() for track in scale.tracks(fleet)])
+        tracks = scale.tracks(fleet)
+        sample, spacing = thinned([track.with_failure() for track in tracks])
         with threadpool_limits(1):
             physics, priors = learn_law(sample, scale, life, self.settings)
         log.info(
@@ -65,8 +69,7 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
         )
         interval = float(np.median(fleet.steps)) if fleet.steps.size else life
         step = float(np.clip(interval, life / STEPS_IN_A_LIFE[1], life / STEPS_IN_A_LIFE[0]))
-        labelled = fleet.columns.rul or fleet.columns.failed
-        failure = self.settings.failure or ("state" if labelled else "readings")
+        failure = self.settings.failure or ("labels" if fleet.columns.rul else "readings")
         return ParticleState(
             scale=scale,
             physics=name_of(type(physics)),
@@ -77,6 +80,7 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
             reading_interval=interval,
             spacing=spacing,
             fails_by_readings=failure == "readings",
+            failure_wear=failure_wear(tracks, priors.noise) if failure == "labels" else (1.0, 0.0),
         )
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
@@ -84,11 +88,11 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
             return super()._forecast(fleet, rows)
 
     def _look_ahead(self, track: Track, seen: IntArray, now: FloatArray) -> Outlook:
-        inspections, predictions, surprised = self._inspections(), [], []
-        for count, belief in enumerate(self._filter().run(track), 1):
+        ending, predictions, surprised = self._ending(), [], []
+        for count, belief in enumerate(self._filter(ending).run(track), 1):
             for moment in now[seen == count]:
                 latest = track.wear[count - 1]
-                predictions.append(predict(belief, moment, latest, self._horizon, inspections))
+                predictions.append(predict(belief, moment, latest, self._horizon, ending))
                 surprised.append(belief.surprised)
         parts = np.transpose([each.variance_parts for each in predictions])
         return Outlook(
@@ -98,7 +102,7 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
             notes={"outside experience: a reading far from every particle": np.array(surprised)},
         )
 
-    def _filter(self) -> ParticleFilter:
+    def _filter(self, ending: Ending) -> ParticleFilter:
         state, settings = self.state, self.settings
         physics = law_named(state.physics).parse(state.constants, f"Physics {state.physics}")
         return ParticleFilter(
@@ -106,16 +110,15 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
             particles=settings.particles,
             resample_every=settings.resample_every,
             jitter=settings.jitter,
-            fails_by_readings=state.fails_by_readings,
+            last_wear=ending.last_wear,
             horizon=self._horizon,
             spacing=state.spacing,
             seed=self.seed,
         )
 
-    def _inspections(self) -> Inspections | None:
-        state = self.state
+    def _ending(self) -> Ending:
+        state, rng = self.state, stream(self.seed, "ending")
         if not state.fails_by_readings:
-            return None
-        shape = DISTINCT_ERRORS, self.settings.particles
-        errors = stream(self.seed, "inspections").normal(0, state.priors.noise, shape)
+            return Limits.draw(*state.failure_wear, self.settings.particles, rng)
+        errors = rng.normal(0, state.priors.noise, (DISTINCT_ERRORS, self.settings.particles))
         return Inspections(max(round(state.reading_interval / state.step), 1), errors)

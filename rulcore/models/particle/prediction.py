@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.arrays import TINY, FloatArray
+from rulcore.models.particle.endings import Ending
 from rulcore.models.particle.filter import Belief
-from rulcore.passage import first_passage, sample_quantiles
+from rulcore.passage import sample_quantiles
 
 PARTS = ("model", "measurement", "process")
 PATH_POINTS = 20
@@ -19,32 +20,12 @@ class Prediction:
     path: FloatArray  # (3, points): time, and the mean and standard deviation of the wear
 
 
-@dataclass(frozen=True)
-class Inspections:
-    """The readings still to come, for a unit that counts as failed when one of them says so."""
-
-    stride: int  # steps from one to the next
-    errors: FloatArray  # (readings, particles), reused in a ring
-
-    def failure_times(
-        self, time: FloatArray, wear: FloatArray, now: float, latest: float
-    ) -> FloatArray:
-        first = int(np.searchsorted(time, now + (self.stride - 0.5) * np.ptp(time[:2])))
-        steps = np.append(np.arange(first, len(time) - 1, self.stride), len(time) - 1)
-        readings = wear[steps] + self.errors.take(np.arange(len(steps)), axis=0, mode="wrap")
-        readings = np.vstack([np.full(wear.shape[1], latest), readings])
-        return first_passage(np.append(now, time[steps]), readings, 1.0)
-
-
 def predict(
-    belief: Belief, now: float, latest: float, horizon: float, inspections: Inspections | None
+    belief: Belief, now: float, latest: float, horizon: float, ending: Ending
 ) -> Prediction:
     """The forecast at `now` for a unit that has not failed, and whose `latest` reading is given."""
     time, wear = belief.paths.until(min(now, belief.paths.swarm.time + horizon) + horizon)
-    failures = first_passage(time, wear, 1.0)
-    if inspections:
-        ended = time[-1] if np.isfinite(failures).all() else np.inf
-        failures = np.minimum(inspections.failure_times(time, wear, now, latest), ended)
+    failures = ending.failure_times(time, wear, now, latest)
     shares = belief.weights.times(np.where(failures > now, 0.0, -np.inf)).shares
     lives = np.where(failures - now > horizon, np.inf, np.maximum(failures - now, 0))
 

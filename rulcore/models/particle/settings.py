@@ -35,7 +35,7 @@ class ParticleSettings(Settings):
         0.3, ge=0, lt=1, description="width of the kernel that keeps particles apart; 0 for none"
     )
     failure: Literal["state", "readings"] | None = Field(
-        None, description="what crosses the threshold at failure; null for as in the training fleet"
+        None, description="what crosses the threshold at failure; null to follow the training fleet"
     )
 
     @model_validator(mode="before")

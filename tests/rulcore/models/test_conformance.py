@@ -12,6 +12,7 @@ import rulcore
 from rulcore.columns import Threshold
 from tests.fleets import TINY_ESN, machines, wearing_parts
 
+TINY_GP = {"readings": 20, "iterations": 15, "inducing_points": 16}
 CASES = {
     "esn": ("esn", TINY_ESN),
     "esn-ann": ("esn", TINY_ESN | {"variance.method": "ann"}),
@@ -29,6 +30,12 @@ CASES = {
     "bootstrap-self-published": (
         "bootstrap-self",
         {"resample": "readings", "blocks": None, "validation_share": 0.25, "smoothing": True},
+    ),
+    "gp-state": ("gp-state", TINY_GP | {"mean": "poly2", "shared": "matern", "own": "rq+poly1"}),
+    "gp-rate-time": ("gp-rate-time", TINY_GP | {"mean": "poly1", "shared": "se", "own": "const"}),
+    "gp-rate-state": (
+        "gp-rate-state",
+        TINY_GP | {"mean": "poly1", "shared": "nn", "own": "const", "paths": 40},
     ),
 }
 

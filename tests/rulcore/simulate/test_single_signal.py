@@ -16,6 +16,7 @@ THRESHOLDS = {"blade": 1.5, "steel": 0.02, "ar": 50}
         ("blade", {}, 2907, 232),
         ("blade", FIXED | {"fluctuation_shape": 2, "fluctuation_scale": 10}, 2418, 134),
         ("steel", {}, 39_000, 2700),
+        # The spread grows in line with the variability, unless Euler steps are left to diverge.
         ("steel", {"variability": "high"}, 38_700, 2700 * 0.5 / 0.2),
     ],
 )
@@ -53,7 +54,7 @@ def test_a_unit_is_the_same_in_any_size_of_fleet_and_fails_at_its_last_row(kind)
 
 
 @pytest.mark.parametrize(
-    ("kind", "settings"), [("blade", {"temperature": 300}), ("ar", {"greatest_weight": 0.01})]
+    ("kind", "settings"), [("blade", {"temperature": 300}), ("ar", {"least_weight": 0, "greatest_weight": 0.01})]
 )
 def test_settings_under_which_nothing_fails_are_refused(kind, settings):
     with pytest.raises(rulcore.InputError, match="With these settings"):

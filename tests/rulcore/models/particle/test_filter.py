@@ -26,7 +26,7 @@ def filter_of(noise, particles=4000, resample_every=None, jitter=0.3):
         np.array([RATE]), np.array([[RATE_STD**2]]), (0, START_STD), noise, SHOCKS, 0, 1
     )
     process = Process(Slope(), WearScale(Threshold("x", 1.0, True), 0.0, 0.0), priors, step=1.0)
-    return ParticleFilter(process, particles, resample_every, jitter, False, 1e3, 0.0, seed=0)
+    return ParticleFilter(process, particles, resample_every, jitter, 1.0, 1e3, 0.0, seed=0)
 
 
 def readings(noise):

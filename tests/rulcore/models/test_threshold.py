@@ -1,0 +1,84 @@
+"""What all models with a threshold share, on records with faults."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rulcore
+from rulcore.features.wear import WearScale
+from rulcore.simulate.registry import simulate
+from tests.fleets import wearing_parts
+
+HISTORY, UNIT = wearing_parts(12), wearing_parts(1, seed=1)
+
+
+def spoiled(fleet, rows, value):
+    return replace(fleet, signals=np.where(rows[:, None], value, fleet.signals))
+
+
+def particle_filter(**settings):
+    return rulcore.create("particle-filter", particles=200, **settings)
+
+
+@pytest.fixture(scope="module")
+def model():
+    return rulcore.create("bootstrap-fleet", members=10).fit(HISTORY)
+
+
+@pytest.mark.parametrize(
+    ("values", "life"),
+    [([5, 4, -999, 3, 1], 3.5), ([-999, 5, -999, 3, 1], 3.5), ([5, 4, 3, -997, -999], 2.001)],
+)
+def test_a_reading_far_past_the_threshold_is_a_fault_if_the_signal_returns(values, life):
+    table = pd.DataFrame({"unit": np.repeat([1, 2, 3], 5), "time": [*range(5)] * 3})
+    fleet = rulcore.read_fleet(table.assign(x=[*values, *[5] * 10]), threshold=2)
+    assert fleet.failure_time[0] == pytest.approx(life)
+
+
+@pytest.mark.parametrize("fault", [-999, 999])
+def test_a_fault_leaves_later_forecasts_alone(model, fault):
+    later = UNIT.time > 10
+    faulty = model.predict(spoiled(UNIT, UNIT.time == 10, fault))
+    np.testing.assert_array_equal(faulty.knots[later], model.predict(UNIT).knots[later])
+
+
+def test_a_crossing_is_final_unless_labels_say_when_units_fail(model):
+    touched = spoiled(UNIT, UNIT.time == 10, 9.1).where(UNIT.time < 20)
+    assert model.predict(touched, last_only=True).mean == 0
+    labelled = replace(HISTORY, columns=replace(HISTORY.columns, rul="rul"))
+    assert rulcore.create("bootstrap-fleet").fit(labelled).predict(touched).mean[-1] > 20
+
+
+def test_faults_at_the_start_of_a_record_do_not_widen_the_scale():
+    faulty = spoiled(HISTORY, (HISTORY.unit == "1") & (HISTORY.time < 5), -999)
+    assert WearScale.fit(faulty).least_wear > -0.1
+
+
+def test_a_unit_that_is_overdue_and_unread_falls_back_to_its_age(model):
+    late = replace(UNIT, time=np.where(UNIT.time > 20, UNIT.time + 200, UNIT.time))
+    forecast = model.predict(spoiled(late, late.time > 20, np.nan), last_only=True)
+    assert forecast.median > 0
+    assert forecast.note[0].startswith("from age alone: overdue")
+
+
+def test_a_unit_younger_than_any_record_has_more_life():
+    late = rulcore.create("bootstrap-fleet").fit(HISTORY.where(HISTORY.time > 30))
+    assert late.predict(UNIT).median[0] == pytest.approx(HISTORY.failure_time.mean(), rel=0.2)
+
+
+def test_spikes_in_training_are_not_taken_for_noise():
+    faulty = spoiled(HISTORY, HISTORY.time == 40, -3)
+    clean, spiked = (particle_filter().fit(fleet).state.priors.noise for fleet in (HISTORY, faulty))
+    assert spiked == pytest.approx(clean, rel=0.3)
+
+
+def test_the_filter_learns_where_labelled_units_fail(caplog):
+    def labelled(seed):
+        table = simulate("ar", 30, seed=seed).to_frame()
+        return rulcore.read_fleet(table, threshold=44, rul="rul")
+
+    model, fleet = particle_filter().fit(labelled(0)), labelled(1)
+    assert "Units fail with 'health' at about 52" in caplog.text
+    assert rulcore.evaluate(model, fleet.where(fleet.rul >= 6), last_only=True)["picp"] > 0.75
