@@ -15,7 +15,7 @@ from rulcore.lifetime import LifeDistribution
 from rulcore.models.gp.clock import Clock
 from rulcore.models.gp.crossing import Course
 from rulcore.models.gp.forms import Choices
-from rulcore.models.gp.limit import Limit, up_to_failure
+from rulcore.models.gp.limit import Limit
 from rulcore.models.gp.posterior import UnitPosterior
 from rulcore.models.gp.process import FleetProcess
 from rulcore.models.gp.samples import Averages, Record, Samples
@@ -85,14 +85,14 @@ class GpModel(ThresholdModel[SettingsT, GpState]):
         from rulcore.models.gp.training import learn_process  # torch takes seconds to import
 
         scale = WearScale.fit(fleet)
-        tracks = [up_to_failure(track) for track in scale.tracks(fleet) if len(track)]
+        tracks = [track.with_failure() for track in scale.tracks(fleet) if len(track)]
         clock = Clock.fit(tracks, LifeDistribution.fit(fleet).median, self.settings)
         warp = Warp.fit(tracks) if self.settings.straighten else Warp.identity()
         records = (clock.record(track).rounded().warped(warp) for track in tracks)
         samples = (self._samples(*record.steps_to(record.last_readings)) for record in records)
         units = [unit for each in samples if len(unit := each.informative())]
-        choices = self._choices(straightened=bool(warp.bends.any()))
-        process = learn_process(units, choices, self.settings, self.seed)
+        bent = bool(warp.bends.any())
+        process = learn_process(units, self._choices(bent), self.settings, self.seed, bent)
         limit = Limit.fit(tracks, warp) if self.settings.learn_limit else Limit()
         return GpState(scale, clock, warp, limit, process)
 

@@ -31,14 +31,6 @@ class Limit:
         return cls(float(np.mean(ends)), float(np.std(ends, ddof=min(len(ends) - 1, 1))))
 
 
-def up_to_failure(track: Track) -> Track:
-    """A failure between readings is a reading too: the only one that shows the end of the path."""
-    if not track.failure_time > track.time[-1] * (1 + EDGE):
-        return track
-    time, wear = np.append(track.time, track.failure_time), np.append(track.wear, FAILED)
-    return Track(time, wear, track.failure_time)
-
-
 def _wear_at_failure(track: Track, warp: Warp) -> float:
     share_left = 1 - track.time / track.failure_time
     last = share_left < LAST_SHARE + EDGE

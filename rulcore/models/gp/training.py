@@ -10,6 +10,7 @@ from scipy.optimize import minimize
 from scipy.special import ndtri, stdtrit
 
 from rulcore.arrays import FloatArray, spread
+from rulcore.lifetime import predictive_widening
 from rulcore.models.gp.evidence import batches, weigh_evidence
 from rulcore.models.gp.forms import Choices, Form
 from rulcore.models.gp.prior import Prior, one_thread
@@ -25,7 +26,7 @@ LOG_STD = 3.0  # of a weak prior on each hyper-parameter, which settles those th
 LOG_RANGE = 12.0
 LEAST_NOISE = 1e-5  # of the outputs' variance
 HOPELESS = 1e3  # a loss for each sample that makes the line search step back
-FEWEST_DEGREES_OF_FREEDOM = 2
+FEWEST_UNITS = 3
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Trial:
 
 
 def learn_process(
-    units: Sequence[Samples], choices: Choices, settings: GpSettings, seed: int
+    units: Sequence[Samples], choices: Choices, settings: GpSettings, seed: int, straightened: bool
 ) -> FleetProcess:
     """Hyper-parameters come from a sample of the units, and the posterior from all."""
     output_scale = float(spread(np.concatenate([unit.y for unit in units])))
@@ -50,8 +51,6 @@ def learn_process(
         prior = Prior(best.form, inducing).requires_grad_(False)
         prior.log_values = best.log_values
         evidence = weigh_evidence(prior, batches(units), settings.estimation_error)
-    # The 90 % interval then equals that of a Student t, with one observation for each unit.
-    degrees = max(len(searched) - 1, FEWEST_DEGREES_OF_FREEDOM)
     return FleetProcess(
         form=best.form,
         log_values=best.log_values,
@@ -60,7 +59,7 @@ def learn_process(
         precision_factor=evidence.precision_factor.numpy().copy(),
         output_scale=output_scale,
         usual_weight=usual_weight,
-        widening=float(stdtrit(degrees, 0.95) / ndtri(0.95)) if settings.estimation_error else 1.0,
+        widening=_widening(len(searched), straightened) if settings.estimation_error else 1.0,
         log_likelihood=float(evidence.log_likelihood),
     )
 
@@ -69,6 +68,15 @@ def inducing_points(inputs: FloatArray, most: int) -> FloatArray:
     """Every distinct input if that is few enough, and else an even grid."""
     distinct = np.unique(inputs)
     return distinct if len(distinct) <= most else np.linspace(distinct[0], distinct[-1], most)
+
+
+def _widening(units: int, straightened: bool) -> float:
+    """The 90 % interval then equals that of a Student t, with one observation for each unit.
+
+    A warp is fitted to the same units, and unlike the mean its error is not integrated out.
+    """
+    units = max(units, FEWEST_UNITS)
+    return predictive_widening(units) if straightened else stdtrit(units - 1, 0.95) / ndtri(0.95)
 
 
 def _choose(

@@ -38,7 +38,7 @@ TRAINING, NEW = [unit(seed) for seed in range(6)], unit(7)
 def learned(form, estimation_error=False, **more):
     given = dict(zip(("mean", "shared", "own"), form, strict=True))
     settings = GpSettings(**given, estimation_error=estimation_error, iterations=6, **more)
-    return learn_process(TRAINING, Choices((), (), ()), settings, seed=0)
+    return learn_process(TRAINING, Choices((), (), ()), settings, seed=0, straightened=False)
 
 
 def rows(samples, chosen):

@@ -10,7 +10,7 @@ from scipy.stats import norm
 from rulcore.features.wear import Track
 from rulcore.forecast import LEVELS
 from rulcore.models.gp.crossing import Course
-from rulcore.models.gp.limit import Limit, up_to_failure
+from rulcore.models.gp.limit import Limit
 from rulcore.models.gp.samples import Record, rates
 from rulcore.models.gp.sampling import follow
 from rulcore.models.gp.warp import Warp
@@ -84,5 +84,5 @@ def test_the_limit_is_the_wear_at_which_failures_were_declared():
     late = [Track(TIME, TIME * end / 10, 10.0) for end in (1.0, 1.1, 1.2)]
     limit = Limit.fit([*late, Track(TIME, TIME / 20)], Warp.identity())
     assert (limit.mean, limit.std) == pytest.approx((1.1, 0.1))
-    between = up_to_failure(Track(TIME[:81:10], TIME[:81:10] / 10, 9.5))
+    between = Track(TIME[:81:10], TIME[:81:10] / 10, 9.5).with_failure()
     assert Limit.fit([between], Warp.identity()).mean == pytest.approx(1)
