@@ -491,6 +491,7 @@ stages:
         - rulcore/columns.py
         - rulcore/errors.py
         - rulcore/features/filters.py
+        - rulcore/features/track.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
@@ -536,6 +537,7 @@ stages:
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/filters.py
+        - rulcore/features/track.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
@@ -609,6 +611,7 @@ stages:
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/filters.py
+        - rulcore/features/track.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
@@ -666,6 +669,7 @@ stages:
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/filters.py
+        - rulcore/features/track.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py

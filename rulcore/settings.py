@@ -52,7 +52,7 @@ class Settings(BaseModel):
         if problem["type"] == "missing":
             return f"{key} is missing."
         if problem["type"] == "value_error":
-            return f"{key}: {problem['ctx']['error']}.".removeprefix(": ")
+            return f"{key}: {problem['ctx']['error']}.".removeprefix(": ").replace("?.", "?")
         return f"{key} is {problem['input']!r}. {problem['msg']}."
 
 

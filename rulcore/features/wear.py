@@ -1,45 +1,25 @@
 """One signal on its way to a threshold, as wear: 0 in a typical new unit, and 1 at failure."""
 
-from dataclasses import dataclass
+import logging
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray
 from rulcore.columns import FAULTY, Threshold
 from rulcore.errors import InputError
+from rulcore.features.track import Track
 from rulcore.fleet import Fleet
 
-ROUNDING = 1e-6  # of a time, in a file or after a change of units
+log = logging.getLogger(__name__)
+
 EARLY_READINGS = 3  # their median resists one faulty reading
-
-
-@dataclass(frozen=True)
-class Track:
-    """One unit's usable readings."""
-
-    time: FloatArray
-    wear: FloatArray
-    failure_time: float = np.nan
-
-    def __len__(self) -> int:
-        return len(self.time)
-
-    def first(self, readings: int) -> "Track":
-        return Track(self.time[:readings], self.wear[:readings])
-
-    @property
-    def wear_at_failure(self) -> float:
-        """NaN unless the unit was read as it failed."""
-        read = len(self) and np.isclose(self.time[-1], self.failure_time, rtol=ROUNDING, atol=0)
-        return float(self.wear[-1]) if read else np.nan
-
-    def with_failure(self) -> "Track":
-        """With the failure, if it came after the last reading, as one more reading."""
-        if not (len(self) and self.failure_time > self.time[-1] * (1 + ROUNDING)):
-            return self
-        return Track(
-            np.append(self.time, self.failure_time), np.append(self.wear, 1.0), self.failure_time
-        )
+SPIKE_OVER_ROUGHNESS = 6.0
+EARLY_SHARE = 0.1  # of the greatest age: a reading so much before all others is out of experience
+# In whole lives of wear
+LEAST_SPIKE = 0.1
+MISMATCH = 0.05
+OUT_OF_RANGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -47,6 +27,10 @@ class WearScale:
     threshold: Threshold
     start: float  # the signal in a typical new unit
     least_wear: float  # at the start of any training unit
+    spike: float = np.inf  # a reading that protrudes further is set aside
+    greatest_change: float = np.inf  # from one training reading to the next
+    most_wear: float = 1.0
+    least_age: float = 0.0
 
     @classmethod
     def fit(cls, fleet: Fleet) -> "WearScale":
@@ -66,7 +50,18 @@ class WearScale:
             )
         early = np.array([np.median(own[:EARLY_READINGS]) for own in known])
         wear = cls(threshold, start, 0).wear(early)
-        return cls(threshold, start, float(wear[wear > -FAULTY].min(initial=0)))
+        scale = cls(threshold, start, float(wear[wear > -FAULTY].min(initial=0)))
+        roughness = np.quantile(np.hstack([t.protrusions for t in scale.raw_tracks(fleet)]), 0.9)
+        scale = replace(scale, spike=max(SPIKE_OVER_ROUGHNESS * float(roughness), LEAST_SPIKE))
+        tracks = [track.with_failure() for track in scale.tracks(fleet) if len(track)]
+        scale = replace(
+            scale,
+            greatest_change=float(max(np.abs(np.diff(t.wear)).max(initial=0) for t in tracks)),
+            most_wear=float(max(track.wear.max() for track in tracks)),
+            least_age=float(fleet.time.min() - EARLY_SHARE * fleet.time.max()),
+        )
+        scale._warn_unless_units_reach_the_threshold(scale.tracks(fleet))
+        return scale
 
     @property
     def span(self) -> float:
@@ -85,9 +80,45 @@ class WearScale:
         return (wear >= self.least_wear - FAULTY) & (wear <= 1 + FAULTY)
 
     def tracks(self, fleet: Fleet) -> list[Track]:
+        """To learn from: without the spikes, which only a later reading shows to be such."""
+        return [track.where(track.protrusions <= self.spike) for track in self.raw_tracks(fleet)]
+
+    def raw_tracks(self, fleet: Fleet) -> list[Track]:
         """One for each unit. It is empty if the unit has no usable reading."""
         wear, usable = self.wear(fleet.signal(self.threshold.signal)), self.usable(fleet)
         return [
             Track(fleet.time[span][usable[span]], wear[span][usable[span]], float(failure))
             for span, failure in zip(fleet.spans(), fleet.failure_time, strict=True)
         ]
+
+    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
+        """The ways in which rows differ from anything in training, each with its rows."""
+        change = np.zeros(len(fleet))
+        change[self.usable(fleet)] = np.hstack(
+            [np.diff(track.wear, prepend=track.wear[:1]) for track in self.raw_tracks(fleet)]
+        )
+        wear = self.wear(fleet.signal(self.threshold.signal))
+        return {
+            "a reading out of range": wear < self.least_wear - OUT_OF_RANGE,
+            "a sudden jump": np.abs(change) > self.greatest_change + self.spike,
+            "younger than every training reading": fleet.time < self.least_age,
+            "no training unit came near the threshold": np.full(len(fleet), self._falls_short),
+        }
+
+    @property
+    def _falls_short(self) -> bool:
+        return self.most_wear < 1 - OUT_OF_RANGE
+
+    def _warn_unless_units_reach_the_threshold(self, tracks: list[Track]) -> None:
+        ends = np.array([track.wear_at_failure for track in tracks])
+        if np.isfinite(ends).any() and abs((typical := np.nanmedian(ends)) - 1) > MISMATCH:
+            log.warning(
+                "Units fail with %r at about %.4g, and not at the threshold. Check --threshold.",
+                *(self.threshold.signal, self.signal(typical)),
+            )
+        elif self._falls_short:
+            log.warning(
+                "No unit has gone more than %.0f %% of the way to the threshold. If wear speeds "
+                "up later, forecasts will be too long, whatever their intervals say.",
+                100 * self.most_wear,
+            )

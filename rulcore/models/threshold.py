@@ -1,24 +1,21 @@
 """The base of models that follow one signal to its threshold, unit by unit."""
 
-import logging
 from abc import abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Protocol, Self, TypeVar
+from itertools import pairwise
+from typing import Protocol, TypeVar
 
 import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS, DegradationPath, Forecast
 from rulcore.models.base import Model, SettingsT
 from rulcore.progress import progress
 
-log = logging.getLogger(__name__)
-
-MISMATCH = 0.05  # of a whole life's wear, between the threshold and where units fail
-OUT_OF_RANGE = 0.25  # of a whole life's wear, below the least worn start
 QUIET_ROWS = 500  # fewer are forecast too soon for progress to matter
 
 
@@ -62,36 +59,33 @@ class ThresholdModel(Model[SettingsT, StateT]):
         """How far ahead the method looks. It gives an infinite quantile for anything later."""
         return np.inf
 
-    def fit(self, fleet: Fleet) -> Self:
-        super().fit(fleet)
-        scale = self.state.scale
-        ends = np.array([track.wear_at_failure for track in scale.tracks(fleet.until_failure())])
-        if np.isfinite(ends).any() and abs((typical := np.nanmedian(ends)) - 1) > MISMATCH:
-            log.warning(
-                "Units fail with %r at about %.4g, and not at the threshold. Check --threshold.",
-                *(scale.threshold.signal, scale.signal(typical)),
-            )
-        return self
-
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
-        scale = self.state.scale
+        scale, tracks = self.state.scale, self.state.scale.raw_tracks(fleet)
         usable = scale.usable(fleet)
         seen = np.concatenate([np.cumsum(usable[span]) for span in fleet.spans()])[rows]
-        speaks = seen >= self._fewest_readings
-        outlooks = self._outlooks(fleet, rows[speaks], seen[speaks])
+        bounds = np.searchsorted(fleet.unit_index[rows], np.arange(len(tracks) + 1))
+        outlooks, speaks = [], np.zeros(len(rows), dtype=bool)
+        with progress("forecast", len(tracks), "units") as advance:
+            for track, (first, stop) in zip(tracks, pairwise(bounds), strict=True):
+                for known, counts, moments in _views(track, seen[first:stop], scale.spike):
+                    enough = counts >= self._fewest_readings
+                    if (own := first + moments[enough]).size:
+                        speaks[own] = True
+                        outlooks.append(
+                            self._look_ahead(known, counts[enough], fleet.time[rows[own]])
+                        )
+                if len(rows) > QUIET_ROWS:
+                    advance(1)
 
         knots = np.vstack([np.empty((0, len(LEVELS))), *(outlook.knots for outlook in outlooks)])
         forecast = self._with_fallback(fleet, rows, speaks, knots, "too few readings")
         if outlooks:
             forecast = _with_details(forecast, outlooks, speaks, scale)
-        wear = scale.wear(fleet.signal(scale.threshold.signal)[rows])
-        notes = {
-            "no usable reading: the forecast rests on earlier ones": speaks & ~usable[rows],
-            "outside experience: a reading out of range": wear < scale.least_wear - OUT_OF_RANGE,
-        }
-        for note, marked in notes.items():
-            forecast = forecast.noted(marked, note)
-        return self._with_overdue(replace(forecast, horizon=self._horizon), ~usable[rows])
+        unread = ~usable[rows]
+        forecast = forecast.noted(speaks & unread, "no usable reading: it rests on earlier ones")
+        for novelty, marked in scale.novelties(fleet).items():
+            forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
+        return self._with_overdue(replace(forecast, horizon=self._horizon), unread)
 
     def _with_overdue(self, forecast: Forecast, unread: BoolArray) -> Forecast:
         """A unit that has outlived its forecast unread is not thereby known to have failed."""
@@ -101,19 +95,20 @@ class ThresholdModel(Model[SettingsT, StateT]):
         note = np.where(overdue, "from age alone: overdue, and no usable reading", forecast.note)
         return replace(forecast, knots=knots, note=note)
 
-    def _outlooks(self, fleet: Fleet, rows: IntArray, seen: IntArray) -> list[Outlook]:
-        tracks, outlooks = self.state.scale.tracks(fleet), []
-        units, firsts, counts = np.unique(
-            fleet.unit_index[rows], return_index=True, return_counts=True
-        )
-        with progress("forecast", len(units), "units") as advance:
-            for unit, first, count in zip(units, firsts, counts, strict=True):
-                own = slice(first, first + count)
-                track = tracks[unit].first(seen[own][-1])
-                outlooks.append(self._look_ahead(track, seen[own], fleet.time[rows[own]]))
-                if len(rows) > QUIET_ROWS:
-                    advance(1)
-        return outlooks
+
+def _views(
+    track: Track, seen: IntArray, spike: float
+) -> Iterator[tuple[Track, IntArray, IntArray]]:
+    """For runs of moments: the readings to go by, how many at each moment, and which moments.
+
+    A spike counts while it is the newest reading, and is set aside once the next one exposes it.
+    """
+    sound = track.protrusions <= spike
+    at_spike = np.where(np.append(True, sound)[seen], 0, seen)
+    for moments in np.split(np.arange(len(seen)), np.flatnonzero(np.diff(at_spike)) + 1):
+        position = np.arange(1, len(track) + 1)
+        kept = (sound | (position == seen[moments[-1]])) & (position <= seen[moments[-1]])
+        yield track.where(kept), np.append(0, kept.cumsum())[seen[moments]], moments
 
 
 def _with_details(

@@ -1,6 +1,7 @@
 """Packing a saved model so that MLflow can load it where rulcore is not installed."""
 
 import ast
+import json
 from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import packages_distributions, version
@@ -9,7 +10,7 @@ from pathlib import Path
 import mlflow
 
 import rulcore
-from rulcore.io.store import read_folder
+from rulcore.io.store import MANIFEST
 from rulcore.models.registry import MODELS
 
 LIBRARY = Path(rulcore.__file__).parent
@@ -23,7 +24,7 @@ def log_model(folder: Path) -> None:
         python_model=ENTRY_POINT,
         artifacts={"model": folder.resolve().as_uri()},
         code_paths=[str(LIBRARY)],
-        pip_requirements=list(requirements(read_folder(folder)["model"])),
+        pip_requirements=list(requirements(json.loads((folder / MANIFEST).read_bytes())["model"])),
     )
 
 

@@ -37,6 +37,11 @@ def write(path, content):
     path.write_text(content if isinstance(content, str) else json.dumps(content))
 
 
+def write_model():
+    write(MODEL / "manifest.json", {"model": "esn"})
+    write(MODEL / "arrays.npz", "fitted")
+
+
 def forget_store():
     """MLflow keeps its current store in the environment, where a stage would take it as given."""
     os.environ["MLFLOW_TRACKING_URI"] = ""
@@ -146,7 +151,7 @@ def test_each_variant_of_each_study_becomes_a_run(stage, workspace):
     ],
 )
 def test_only_changed_content_is_published_again(stage, path, content, outcome):
-    write(MODEL / "arrays.npz", "fitted")
+    write_model()
     stage()
     write(path, content)
     assert stage() == f"MLflow: {outcome} already there"
@@ -158,7 +163,7 @@ def test_sizes_are_kept_apart(stage):
 
 
 def test_a_half_written_run_is_replaced_and_a_users_own_is_left(stage):
-    write(MODEL / "arrays.npz", "fitted")
+    write_model()
     stage()
     killed, _ = runs()
     experiment_id = killed.info.experiment_id
@@ -184,7 +189,7 @@ def test_what_the_user_deleted_is_published_again(stage):
 
 
 def test_a_moved_workspace_takes_its_artifacts_along(stage, workspace, monkeypatch):
-    write(MODEL / "arrays.npz", "fitted")
+    write_model()
     stage()
     moved = workspace.rename(workspace.with_name("moved"))
     monkeypatch.chdir(moved)
@@ -229,7 +234,7 @@ def test_a_damaged_result_file_is_named(stage, content):
 
 def test_two_first_runs_at_once_publish_each_run_once_and_quietly(workspace):
     shutil.rmtree(".rul")
-    write(MODEL / "arrays.npz", "fitted")
+    write_model()
     shutil.copy(Path(__file__).parents[2] / layout.PARAMS, workspace)
     processes = [python("-m", "tasks", "publish") for _ in range(2)]
     outputs = [process.communicate()[0].splitlines() for process in processes]

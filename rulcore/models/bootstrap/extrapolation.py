@@ -5,7 +5,7 @@ from dataclasses import astuple, dataclass, replace
 import numpy as np
 
 from rulcore.arrays import TINY, FloatArray, IntArray
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.models.bootstrap import lines
 from rulcore.models.bootstrap.prediction import LEAST_STD, Prediction
 from rulcore.models.bootstrap.settings import SelfSettings

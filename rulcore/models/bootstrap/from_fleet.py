@@ -9,7 +9,8 @@ from threadpoolctl import threadpool_limits
 
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.errors import InputError
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.models.bootstrap.curves import (
     Curves,

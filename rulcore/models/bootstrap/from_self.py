@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray, evenly
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS
 from rulcore.lifetime import LifeDistribution

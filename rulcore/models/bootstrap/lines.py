@@ -3,7 +3,7 @@
 import numpy as np
 
 from rulcore.arrays import TINY, FloatArray, evenly
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 
 MOST_VALIDATION_READINGS = 100  # every pair of them is compared
 BEND_BLOCKS = 8

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rulcore.arrays import FloatArray, evenly
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.models.bootstrap.curves import Curves, Pairs
 
 MOST_PAIRS = 150  # of one unit; more would repeat what their neighbours say

@@ -8,7 +8,8 @@ from typing import TypeVar
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVEL_WEIGHTS, LEVELS, DegradationPath
 from rulcore.lifetime import LifeDistribution

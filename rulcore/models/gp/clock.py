@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.errors import InputError
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.models.gp.samples import Record
 from rulcore.models.gp.settings import GpSettings
 from rulcore.models.gp.warp import DECIMALS

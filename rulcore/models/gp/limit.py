@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.models.gp.warp import Warp
 
 FAILED = 1.0  # the wear at the threshold

@@ -13,7 +13,7 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.optimize import minimize
 
 from rulcore.arrays import TINY, FloatArray
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 
 TABLE = np.linspace(0, 1, 201)
 KNOTS = np.linspace(0, 1, 7) ** 1.5  # closer where a slow start spends most of its time

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rulcore.arrays import FloatArray
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.models.particle.paths import Paths
 from rulcore.models.particle.process import Process, Swarm, matrix_root
 from rulcore.models.particle.weights import Weights

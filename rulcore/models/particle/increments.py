@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import exprel
 
 from rulcore.arrays import TINY, BoolArray, FloatArray
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.physics.base import Physics
 
 SUBSTEPS = 4

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from rulcore.errors import InputError
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.models.particle.increments import Increments
 from rulcore.models.particle.population import Estimate, Unknowns, fit_population
 from rulcore.models.particle.process import Priors

@@ -8,7 +8,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from rulcore.arrays import FloatArray, IntArray
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import DegradationPath, Forecast
 from rulcore.lifetime import LifeDistribution

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from rulcore.arrays import evenly
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 
 MOST_UNITS = 100
 MOST_READINGS = 128  # of one unit; the cost grows with the cube
-SPIKE = 8.0  # typical changes between readings, beyond both neighbours
 FEWEST_FAILURES = 3
 
 
@@ -17,8 +16,6 @@ def thinned(tracks: Sequence[Track]) -> tuple[list[Track], float]:
     """The records to learn from, and the spacing of their readings if most had to be thinned."""
     tracks = [track for track in tracks if len(track) > 1]
     tracks = [tracks[index] for index in evenly(len(tracks), MOST_UNITS)]
-    usual = np.median(np.abs(np.concatenate([[0], *(np.diff(track.wear) for track in tracks)])))
-    tracks = [_without_spikes(track, SPIKE * usual) for track in tracks] if usual else tracks
     kept = [evenly(len(track), MOST_READINGS) for track in tracks]
     sample = [Track(t.time[rows], t.wear[rows]) for t, rows in zip(tracks, kept, strict=True)]
     if not tracks or np.median([len(track) for track in tracks]) <= MOST_READINGS:
@@ -34,10 +31,3 @@ def failure_wear(tracks: Sequence[Track], noise: float) -> tuple[float, float]:
         return 1.0, 0.0
     variance = max(ends.var(ddof=1) - noise**2, 0) + ends.var(ddof=1) / len(ends)
     return float(ends.mean()), float(np.sqrt(variance))
-
-
-def _without_spikes(track: Track, least: float) -> Track:
-    changes = np.diff(track.wear)
-    up, down = changes > least, changes < -least
-    kept = np.pad(~((up[:-1] & down[1:]) | (down[:-1] & up[1:])), 1, constant_values=True)
-    return Track(track.time[kept], track.wear[kept])

@@ -82,3 +82,22 @@ def test_the_filter_learns_where_labelled_units_fail(caplog):
     model, fleet = particle_filter().fit(labelled(0)), labelled(1)
     assert "Units fail with 'health' at about 52" in caplog.text
     assert rulcore.evaluate(model, fleet.where(fleet.rul >= 6), last_only=True)["picp"] > 0.75
+
+
+def test_a_spike_counts_with_a_note_until_the_next_reading_exposes_it():
+    model = particle_filter().fit(HISTORY)
+    spiked = spoiled(UNIT, UNIT.time == 19, 7.0).where(UNIT.time < 40)
+    forecast, without = model.predict(spiked), model.predict(spiked.where(spiked.time != 19))
+    np.testing.assert_array_equal(forecast.knots[forecast.time != 19], without.knots)
+    newest = model.predict(spiked.where(spiked.time <= 19), last_only=True)
+    np.testing.assert_array_equal(forecast.knots[forecast.time == 19], newest.knots)
+    assert newest.median < 25
+    assert "a sudden jump" in newest.note[0]
+
+
+def test_training_that_misses_the_start_or_the_end_of_life_is_noted(caplog):
+    young = replace(HISTORY.where(HISTORY.time < 30), failure_time=np.full(12, np.nan))
+    assert "came near the threshold" in particle_filter().fit(young).predict(UNIT).note[0]
+    assert "of the way to the threshold" in caplog.text
+    late = rulcore.create("bootstrap-fleet").fit(HISTORY.where(HISTORY.time > 30))
+    assert "younger than every training reading" in late.predict(UNIT).note[0]

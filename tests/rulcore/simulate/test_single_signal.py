@@ -54,7 +54,8 @@ def test_a_unit_is_the_same_in_any_size_of_fleet_and_fails_at_its_last_row(kind)
 
 
 @pytest.mark.parametrize(
-    ("kind", "settings"), [("blade", {"temperature": 300}), ("ar", {"least_weight": 0, "greatest_weight": 0.01})]
+    ("kind", "settings"),
+    [("blade", {"temperature": 300}), ("ar", {"least_weight": 0, "greatest_weight": 0.01})],
 )
 def test_settings_under_which_nothing_fails_are_refused(kind, settings):
     with pytest.raises(rulcore.InputError, match="With these settings"):

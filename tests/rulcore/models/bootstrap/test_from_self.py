@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import rulcore
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.forecast import LEVELS
 from rulcore.models.bootstrap import lines
 from rulcore.models.bootstrap.extrapolation import kalman_smoothed

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.stats import norm
 
-from rulcore.features.wear import Track
+from rulcore.features.track import Track
 from rulcore.forecast import LEVELS
 from rulcore.models.gp.crossing import Course
 from rulcore.models.gp.limit import Limit

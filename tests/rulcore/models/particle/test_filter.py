@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import rulcore
 from rulcore.columns import Threshold
-from rulcore.features.wear import Track, WearScale
+from rulcore.features.track import Track
+from rulcore.features.wear import WearScale
 from rulcore.models.particle.filter import ParticleFilter
 from rulcore.models.particle.process import Priors, Process, matrix_root
 from rulcore.models.particle.weights import Weights
