@@ -40,7 +40,7 @@ simulate:
     noise: 0.02
     threshold: 1.5
 
-esn:
+esn:  # the turbofans and the multi-sensor fleet
   units:
     train: 60
     tune: 50
@@ -86,12 +86,12 @@ esn:
       generations: 5
       amplification: 0.75
       crossover: 0.5
-  synthetic:
+  synthetic:  # the autoregressive fleet
     units:
       train: 60
       tune: 50
       holdout: 140
-    first_scored: 10
+    first_scored: 10  # reading
     level: 0.9
     inputs:
       smoothing: 1
@@ -117,7 +117,7 @@ esn:
     monte_carlo:
       times: [20, 25, 30, 35, 40, 45, 50]
       futures: 1000
-  leave_one_out:
+  leave_one_out:  # the milling cutters
     threshold: 0.45  # mm of flank wear
     tune_share: 0.45
     level: 0.9
@@ -165,6 +165,6 @@ gp:
     training_units: 10
     test_units: 40
   filters:
-    held_out: 3
-    threshold: 0.00006
-    window: 8
+    held_out: 3  # of the 32, each in turn
+    threshold: 0.00006  # pressure drop over flow squared
+    window: 8  # seconds of readings in one median

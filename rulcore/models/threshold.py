@@ -16,8 +16,6 @@ from rulcore.forecast import LEVELS, DegradationPath, Forecast
 from rulcore.models.base import Model, SettingsT
 from rulcore.progress import progress
 
-QUIET_ROWS = 500  # fewer are forecast too soon for progress to matter
-
 
 class ThresholdState(Protocol):
     @property
@@ -65,7 +63,7 @@ class ThresholdModel(Model[SettingsT, StateT]):
         seen = np.concatenate([np.cumsum(usable[span]) for span in fleet.spans()])[rows]
         bounds = np.searchsorted(fleet.unit_index[rows], np.arange(len(tracks) + 1))
         outlooks, speaks = [], np.zeros(len(rows), dtype=bool)
-        with progress("forecast", len(tracks), "units") as advance:
+        with progress("forecast", len(tracks), "units", if_slow=True) as advance:
             for track, (first, stop) in zip(tracks, pairwise(bounds), strict=True):
                 for known, counts, moments in _views(track, seen[first:stop], scale.spike):
                     enough = counts >= self._fewest_readings
@@ -74,8 +72,7 @@ class ThresholdModel(Model[SettingsT, StateT]):
                         outlooks.append(
                             self._look_ahead(known, counts[enough], fleet.time[rows[own]])
                         )
-                if len(rows) > QUIET_ROWS:
-                    advance(1)
+                advance(1)
 
         knots = np.vstack([np.empty((0, len(LEVELS))), *(outlook.knots for outlook in outlooks)])
         forecast = self._with_fallback(fleet, rows, speaks, knots, "too few readings")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from pkgutil import resolve_name
+from typing import Any
 
 from rulcore.errors import InputError, suggest
 from rulcore.physics.base import Physics
@@ -44,7 +45,7 @@ def law_named(name: str) -> type[Physics]:
     return law
 
 
-def _descendants(law: type) -> Iterator[type[Physics]]:
+def _descendants(law: type[Any]) -> Iterator[type[Physics]]:
     for child in law.__subclasses__():
         yield child
         yield from _descendants(child)
