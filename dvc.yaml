@@ -505,6 +505,7 @@ stages:
         - rulcore/models/particle
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
+        - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/physics
         - rulcore/progress.py
@@ -553,6 +554,7 @@ stages:
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/optimize/pareto.py
+        - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/physics
         - rulcore/progress.py
@@ -630,6 +632,7 @@ stages:
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/optimize/pareto.py
+        - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/progress.py
         - rulcore/randomness.py
@@ -688,6 +691,7 @@ stages:
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/optimize/pareto.py
+        - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/progress.py
         - rulcore/randomness.py

@@ -131,6 +131,8 @@ class Forecast:
 
     def noted(self, rows: BoolArray, note: str) -> "Forecast":
         """The forecast with `note` added to the marked rows."""
+        if not rows.any():
+            return self
         notes = self.note.copy()
         notes[rows] = [f"{earlier}; {note}" if earlier else note for earlier in notes[rows]]
         return replace(self, note=notes)

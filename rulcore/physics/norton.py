@@ -66,11 +66,13 @@ class NortonCreep(Physics):
     ) -> FloatArray:
         """Picking each step's conditions from a table is several times faster than drawing them."""
         log_stress, barrier = _table(self)
-        picks = rng.integers(len(barrier), size=(steps, len(level)), dtype=np.uint16)
-        exponents = parameters["n"].astype(np.float32) * log_stress.take(picks) - barrier.take(
-            picks
-        )
-        return level + step * parameters["a"] * np.exp(exponents).cumsum(axis=0)
+        exponent, pace = parameters["n"].astype(np.float32), step * parameters["a"]
+        levels, total = np.empty((steps, len(level))), np.zeros(len(level), np.float32)
+        for done, picks in enumerate(rng.integers(TABLE_SIZE, size=levels.shape, dtype=np.uint16)):
+            picks = picks.astype(np.intp)  # a row at a time stays in the processor's cache
+            total += np.exp(exponent * log_stress[picks] - barrier[picks])
+            np.add(level, pace * total, out=levels[done])
+        return levels
 
     def random_rates(
         self, parameters: Parameters, shape: tuple[int, ...], rng: np.random.Generator

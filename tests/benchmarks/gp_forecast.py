@@ -17,7 +17,7 @@ from rulcore.models.gp.prior import one_thread
 from rulcore.simulate.registry import simulate
 
 TRAINING_UNITS = (10, 50, 100)
-ROUNDS = 9
+ROUNDS = 31
 SETTINGS = {
     **{"mean": "poly3", "shared": "matern", "own": "rq+poly3", "inducing_points": 200},
     **dict.fromkeys(("straighten", "learn_limit", "estimation_error"), False),
@@ -78,9 +78,9 @@ def rebuilding(model, fleet, future):
 
 def milliseconds(action):
     def once():
-        start = time.process_time()
+        start = time.perf_counter()
         action()
-        return time.process_time() - start
+        return time.perf_counter() - start
 
     return 1000 * np.median([once() for _ in range(ROUNDS)])
 
@@ -106,7 +106,7 @@ def compare(units):
 
 
 if __name__ == "__main__":
-    print(f"One forecast of a new steel unit, one thread, median CPU time of {ROUNDS} rounds:")
+    print(f"One forecast of a new steel unit, one thread, median of {ROUNDS} rounds:")
     with one_thread():
         for count in TRAINING_UNITS:
             compare(count)

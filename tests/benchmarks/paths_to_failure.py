@@ -15,7 +15,7 @@ import rulcore
 from rulcore.simulate.registry import simulate
 
 PATHS = 1000
-ROUNDS = 9
+ROUNDS = 51
 RNG = np.random.default_rng(0)
 
 
@@ -49,7 +49,7 @@ def with_progpy():
 
 def with_rulcore():
     """A whole forecast from a blade's first reading, with its quantiles and variance parts."""
-    fleet = simulate("blade", 1)
+    fleet = simulate("blade", 5)
     model = rulcore.create(
         "particle-filter",
         physics="norton",
@@ -59,7 +59,7 @@ def with_rulcore():
         noise=0.02,
         particles=PATHS,
     ).fit(fleet)
-    new = fleet.where(fleet.time == fleet.time[0])
+    new = fleet.where(np.arange(len(fleet)) == 0)
     seconds = []
     for _ in range(ROUNDS):
         start = time.perf_counter()

@@ -3,15 +3,14 @@
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache
 
 import torch
-from threadpoolctl import ThreadpoolController
 from torch import Tensor
 
 from rulcore.arrays import FloatArray
 from rulcore.models.gp.forms import Form
 from rulcore.models.gp.kernels import ExpressionKernel, PolynomialMean
+from rulcore.parallel import one_blas_thread
 
 JITTER = 1e-9  # relative to the variances at the inducing points
 TYPICAL = {"raw_scales": 0.1, "raw_noise": 0.01, "raw_lengthscale": 0.5, "raw_offset": 0.3}
@@ -56,14 +55,11 @@ class Prior(torch.nn.Module):
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """Faster for small matrices, and the results do not depend on the number of cores."""
+    """For PyTorch and for BLAS."""
     before = torch.get_num_threads()
     torch.set_num_threads(1)
     try:
-        with _thread_pools().limit(limits=1, user_api="blas"):
+        with one_blas_thread():
             yield
     finally:
         torch.set_num_threads(before)
-
-
-_thread_pools = cache(ThreadpoolController)  # finding them takes longer than a forecast

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.features.track import Track
@@ -22,6 +21,7 @@ from rulcore.models.particle.process import Priors, Process
 from rulcore.models.particle.records import failure_wear, thinned
 from rulcore.models.particle.settings import ParticleSettings
 from rulcore.models.threshold import Outlook, ThresholdModel
+from rulcore.parallel import one_blas_thread
 from rulcore.physics.registry import law_named, name_of
 from rulcore.randomness import stream
 
@@ -62,7 +62,7 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
         scale, life = WearScale.fit(fleet), LifeDistribution.fit(fleet).median
         tracks = scale.tracks(fleet)
         sample, spacing = thinned([track.with_failure() for track in tracks])
-        with threadpool_limits(1):
+        with one_blas_thread():
             physics, priors = learn_law(sample, scale, life, self.settings)
         log.info(
             "physics: %s; noise of a reading: %.3g",
@@ -85,7 +85,7 @@ class ParticleFilterModel(ThresholdModel[ParticleSettings, ParticleState]):
         )
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
-        with threadpool_limits(1):
+        with one_blas_thread():
             return super()._forecast(fleet, rows)
 
     def _look_ahead(self, track: Track, seen: IntArray, now: FloatArray) -> Outlook:

@@ -20,9 +20,12 @@ class Paths:
     ) -> None:
         self.process, self.swarm = process, swarm
         self._rng, self._last_wear = rng, last_wear
-        self._wear, self._pace = [swarm.states[0]], [swarm.states[1]]
+        self._buffer, self._pace = swarm.states[:1], [swarm.states[1]]
         self._ended = np.zeros(swarm.states.shape[1], dtype=bool)
-        self._stacked = swarm.states[:1]
+
+    @property
+    def _wear(self) -> FloatArray:
+        return self._buffer[: len(self._pace)]
 
     def swarm_at(self, time: float) -> Swarm:
         position = (time - self.swarm.time) / self.process.step
@@ -35,9 +38,7 @@ class Paths:
         """Times, and the wear (times, particles), up to `time` or until all are at `last_wear`."""
         steps = int((time - self.swarm.time) / self.process.step) + 1
         self._extend(steps)
-        if len(self._stacked) < len(self._wear):
-            self._stacked = np.array(self._wear)
-        wear = self._stacked[: steps + 1]
+        wear = self._wear[: steps + 1]
         return self.swarm.time + self.process.step * np.arange(len(wear)), wear
 
     def _extend(self, steps: int) -> None:
@@ -51,7 +52,10 @@ class Paths:
                     f"{type(self.process.physics).__name__} gave a level that is not a number. "
                     "Check that its rate is defined for every level and parameter in its prior."
                 )
-            self._wear.extend(wear)
+            if len(self._buffer) <= done + len(wear):  # room that stays unused costs no memory
+                grown = np.empty((max(steps, done) + 4 * MOST_STEPS_AT_ONCE, wear.shape[1]))
+                grown[: done + 1], self._buffer = self._wear, grown
+            self._buffer[done + 1 :][: len(wear)] = wear
             self._pace.extend(pace)
             self._ended |= wear[-1] >= self._last_wear
 
