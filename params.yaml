@@ -140,7 +140,7 @@ esn:  # the turbofans and the multi-sensor fleet
 # The blades are those of `simulate.blade`.
 uncertainty:
   trials:
-    replicates: 12  # each trains its own models
+    replicates: 30  # each trains its own models
     blades: 1  # at each strain, in each replicate and scenario
     strains: [0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4]
   filter:

@@ -17,10 +17,26 @@ class _Formatter(logging.Formatter):
         return prefix + record.getMessage()
 
 
+class _OnceEach(logging.Filter):
+    """A study fits many models, which would all give the same warning."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._given: set[str] = set()
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.levelno <= logging.INFO:
+            return True
+        is_new = record.getMessage() not in self._given
+        self._given.add(record.getMessage())
+        return is_new
+
+
 def run_reporting_errors(action: Callable[[], int | None]) -> int:
     """Run `action` with progress shown, and return an exit code. Bad input has no traceback."""
     handler = logging.StreamHandler(sys.stderr)
     handler.setFormatter(_Formatter())
+    handler.addFilter(_OnceEach())
     loggers = [logging.getLogger(package) for package in ("rulcore", "tasks", "flows")]
     for logger in loggers:
         logger.addHandler(handler)

@@ -8,7 +8,7 @@ from rulcore.settings import Settings
 class Trials(Settings):
     """Each replicate trains its own models, and tries them on its own blades."""
 
-    replicates: int = Field(12, ge=3)
+    replicates: int = Field(30, ge=3)
     blades: PositiveInt = 1  # at each strain, in each replicate and scenario
     strains: tuple[PositiveFloat, ...] = Field((0.2, 0.4, 0.6, 0.8, 1.0, 1.2, 1.4), min_length=1)
 
