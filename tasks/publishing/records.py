@@ -41,7 +41,9 @@ class Record:
 
 
 def studies() -> list[str]:
-    return sorted(path.stem for path in layout.RESULTS.glob("[!.]*.json"))
+    """Those that ran here. A result file with no folder beside it came with the repository."""
+    files = layout.RESULTS.glob("[!.]*.json")
+    return sorted(path.stem for path in files if path.with_suffix("").is_dir())
 
 
 def read_records(study: str, size: str) -> Iterator[Record]:

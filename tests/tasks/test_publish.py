@@ -118,6 +118,8 @@ def test_the_store_is_in_the_workspace_unless_one_is_named(tmp_path, monkeypatch
 def test_each_variant_of_each_study_becomes_a_run(stage, workspace):
     scores = {"rmse": 1, "picp": None, "cra": float("nan"), "score": float("inf")}
     write(layout.study_results("gp"), {"steel": {"gp-state": scores}})
+    layout.dataset_results("gp", "steel").mkdir(parents=True)
+    write(layout.study_results("cloned"), {"steel": {"never run here": scores}})
     assert stage() == "MLflow: 3 runs published, 0 already there"
 
     local, static = runs()
