@@ -38,7 +38,7 @@ def file(tmp_path):
         CLEAN + "1,1,0.5\n",
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
     ],
 )
 def test_the_same_table_saved_differently(file, content):
