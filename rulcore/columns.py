@@ -20,9 +20,13 @@ class Threshold:
     def reached(self, values: FloatArray) -> BoolArray:
         return values >= self.level if self.rising else values <= self.level
 
+    def shortfall(self, values: FloatArray) -> FloatArray:
+        """How far each value has still to go; negative past the level."""
+        return self.level - values if self.rising else values - self.level
+
     def doubtful(self, values: FloatArray) -> BoolArray:
         """Which of a unit's readings are too far past the level to stand if the signal returns."""
-        shortfall = self.level - values if self.rising else values - self.level
+        shortfall = self.shortfall(values)
         return -shortfall > FAULTY * np.fmax.accumulate(np.fmax(shortfall, 0))
 
     def crossing_time(self, time: FloatArray, values: FloatArray) -> float:

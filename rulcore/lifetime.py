@@ -56,7 +56,7 @@ def _extrapolated_lives(fleet: Fleet) -> FloatArray:
     """Where a line through each unit's readings meets the threshold; NaN if it leads away."""
     threshold = fleet.columns.threshold
     assert threshold is not None
-    shortfall = (threshold.level - fleet.signal(threshold.signal)) * (1 if threshold.rising else -1)
+    shortfall = threshold.shortfall(fleet.signal(threshold.signal))
     lives = np.full(len(fleet.units), np.nan)
     for unit, span in enumerate(fleet.spans()):
         known = ~np.isnan(shortfall[span])

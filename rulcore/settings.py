@@ -52,7 +52,8 @@ class Settings(BaseModel):
         if problem["type"] == "missing":
             return f"{key} is missing."
         if problem["type"] == "value_error":
-            return f"{key}: {problem['ctx']['error']}.".removeprefix(": ").replace("?.", "?")
+            sentence = f"{key}: {problem['ctx']['error']}".removeprefix(": ")
+            return sentence if sentence.endswith((".", "?")) else f"{sentence}."
         return f"{key} is {problem['input']!r}. {problem['msg']}."
 
 

@@ -53,14 +53,15 @@ class WearScale:
         scale = cls(threshold, start, float(wear[wear > -FAULTY].min(initial=0)))
         roughness = np.quantile(np.hstack([t.protrusions for t in scale.raw_tracks(fleet)]), 0.9)
         scale = replace(scale, spike=max(SPIKE_OVER_ROUGHNESS * float(roughness), LEAST_SPIKE))
-        tracks = [track.with_failure() for track in scale.tracks(fleet) if len(track)]
+        read = scale.tracks(fleet)
+        tracks = [track.with_failure() for track in read if len(track)]
         scale = replace(
             scale,
             greatest_change=float(max(np.abs(np.diff(t.wear)).max(initial=0) for t in tracks)),
             most_wear=float(max(track.wear.max() for track in tracks)),
             least_age=float(fleet.time.min() - EARLY_SHARE * fleet.time.max()),
         )
-        scale._warn_unless_units_reach_the_threshold(scale.tracks(fleet))
+        scale._warn_unless_units_reach_the_threshold(read)
         return scale
 
     @property

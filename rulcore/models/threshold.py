@@ -100,10 +100,9 @@ def _views(
 
     A spike counts while it is the newest reading, and is set aside once the next one exposes it.
     """
-    sound = track.protrusions <= spike
+    sound, position = track.protrusions <= spike, np.arange(1, len(track) + 1)
     at_spike = np.where(np.append(True, sound)[seen], 0, seen)
     for moments in np.split(np.arange(len(seen)), np.flatnonzero(np.diff(at_spike)) + 1):
-        position = np.arange(1, len(track) + 1)
         kept = (sound | (position == seen[moments[-1]])) & (position <= seen[moments[-1]])
         yield track.where(kept), np.append(0, kept.cumsum())[seen[moments]], moments
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.errors import InputError
@@ -26,6 +25,7 @@ from rulcore.models.bootstrap.residuals import ResidualVariance
 from rulcore.models.bootstrap.settings import FleetSettings
 from rulcore.models.needs import Needs
 from rulcore.models.threshold import Outlook, ThresholdModel
+from rulcore.parallel import one_blas_thread
 from rulcore.randomness import stream
 
 log = logging.getLogger(__name__)
@@ -49,7 +49,7 @@ class FleetBootstrap(ThresholdModel[FleetSettings, FleetState]):
 
     def _learn(self, fleet: Fleet) -> FleetState:
         scale, life = WearScale.fit(fleet), float(fleet.failure_time[fleet.failed].mean())
-        with threadpool_limits(1):  # the same model on any number of cores
+        with one_blas_thread():
             training, validation = self._split(self._pairs(scale.tracks(fleet), life))
             pieces = self.settings.pieces or choose_pieces(training)
             rng = stream(self.seed, "members")

@@ -53,6 +53,6 @@ def kernel_terms(expression: str) -> list[list[str]]:
     terms = [[name.strip() for name in term.split("*")] for term in expression.split("+")]
     for name in (name for term in terms for name in term):
         if name not in KERNELS:
-            advice = suggest(name, KERNELS).removesuffix(".")
+            advice = suggest(name, KERNELS)
             raise ValueError(f"{name!r} is not a kernel to join with + or *. {advice}")
     return terms
