@@ -1,0 +1,1 @@
+"""The study of scenario matching, on one turbofan sensor at a time."""

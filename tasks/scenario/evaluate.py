@@ -1,0 +1,60 @@
+"""Stage: the paper's protocol on one sensor of one turbofan subset, such as FD001-s2."""
+
+import logging
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from rulcore.fleet import Fleet
+from rulcore.io.export import write_json
+from rulcore.io.fleets import read_fleet
+from rulcore.parallel import one_blas_thread
+from rulcore.randomness import stream
+from rulcore.settings import flatten
+from tasks import layout
+from tasks.scenario.figures import draw
+from tasks.scenario.scores import score
+from tasks.scenario.splits import Split
+from tasks.scenario.tables import paper_tables
+from tasks.scenario.trial import Trial
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+STUDY = "scenario"
+ONE_REGIME = ("FD001", "FD003")
+
+
+def run(params: "Params", source: str, dataset: str) -> None:
+    """The model that is saved and drawn is that of the first split."""
+    study, (subset, sensor) = params.scenario, dataset.split("-s")
+    conditions: list[str] | None = [] if subset in ONE_REGIME else None
+    fleet = read_fleet(
+        layout.fleet(source, subset), signals=[f"sensor_{sensor}"], conditions=conditions
+    )
+    with one_blas_thread():
+        trials = [_trial(params, fleet, dataset, index) for index in range(study.splits)]
+        outcomes = pd.concat(t.outcomes().assign(split=index) for index, t in enumerate(trials))
+    scores = score(outcomes, study.scenarios, study.level)
+    weighted = scores["weighted"]
+    log.info("%s weighted: RMSE %.1f, PICP %.3f", dataset, weighted["rmse"], weighted["picp"])
+
+    protocol = study.model_dump(mode="json", exclude={"thresholds"})
+    shared = {"seed": params.seed, "threshold": study.thresholds.get(dataset), **protocol}
+    folder = layout.dataset_results(STUDY, dataset)
+    write_json(scores, folder / "metrics.json")
+    write_json(dict.fromkeys(scores, flatten(shared)), folder / "params.json")
+    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
+    trials[0].model.save(layout.model(STUDY, dataset, "weighted"))
+    draw(trials[0], scores, dataset, folder)
+
+
+def _trial(params: "Params", fleet: Fleet, dataset: str, index: int) -> Trial:
+    """The sensors of one subset share their splits."""
+    study, rng = params.scenario, stream(params.seed, "scenario split", index)
+    split, threshold = Split.draw(fleet, study.train_share, rng), study.thresholds.get(dataset)
+    if threshold is not None and fleet.columns.conditions:
+        threshold += float(split.train.signals.mean())  # the model adds it back to the residual
+    return Trial(split, threshold, study, seed=int(rng.integers(2**31)))
