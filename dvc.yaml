@@ -97,6 +97,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles.py
@@ -153,6 +154,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles.py
@@ -201,6 +203,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
@@ -257,6 +260,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles.py
@@ -313,6 +317,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles.py
@@ -366,6 +371,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
@@ -426,6 +432,7 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
         - rulcore/io/outcomes.py
@@ -455,25 +462,6 @@ stages:
         - data/models/esn/${key}
         - data/forecasts/esn/${key}
         - data/results/esn/${key}
-
-  esn-results:
-    cmd: python -P -m tasks gather esn
-    params:
-      - datasets.esn
-      - datasets.esn_synthetic
-      - datasets.esn_leave_one_out
-    deps:
-      - data/results/esn
-      - rulcore/errors.py
-      - rulcore/io/atomic.py
-      - rulcore/io/export.py
-      - tasks/gather.py
-      - tasks/layout.py
-    metrics:
-      - data/results/esn.json:
-          cache: false
-    meta:
-      gathers: true
 
   uncertainty-forecast:
     foreach: ${datasets.uncertainty}
@@ -538,6 +526,8 @@ stages:
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/filters.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
         - rulcore/features/track.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
@@ -552,6 +542,21 @@ stages:
         - rulcore/models/needs.py
         - rulcore/models/particle
         - rulcore/models/registry.py
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
         - rulcore/models/threshold.py
         - rulcore/optimize/pareto.py
         - rulcore/parallel.py
@@ -575,23 +580,6 @@ stages:
         - tasks/uncertainty/variants.py
       outs:
         - data/results/uncertainty/${key}
-
-  uncertainty-results:
-    cmd: python -P -m tasks gather uncertainty
-    params:
-      - datasets.uncertainty
-    deps:
-      - data/results/uncertainty
-      - rulcore/errors.py
-      - rulcore/io/atomic.py
-      - rulcore/io/export.py
-      - tasks/gather.py
-      - tasks/layout.py
-    metrics:
-      - data/results/uncertainty.json:
-          cache: false
-    meta:
-      gathers: true
 
   gp-steel:
     foreach: ${datasets.gp}
@@ -631,6 +619,7 @@ stages:
         - rulcore/models/needs.py
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
         - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -690,6 +679,7 @@ stages:
         - rulcore/models/needs.py
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
         - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -713,23 +703,146 @@ stages:
         - data/forecasts/gp/${key}
         - data/results/gp/${key}
 
-  gp-results:
-    cmd: python -P -m tasks gather gp
+  resnet-train:
+    matrix:
+      dataset: ${datasets.resnet}
+      variant: [point, quantile, gaussian, gaussian-wide, quantile-age]
+    cmd: python -P -m tasks resnet.train ${item.dataset} ${item.variant}
     params:
-      - datasets.gp
-      - datasets.gp_leave_one_out
+      - seed
+      - resnet.training
     deps:
-      - data/results/gp
+      - data/fleets/cmapss/${item.dataset}-train.parquet
+      - rulcore/__init__.py
+      - rulcore/arrays.py
+      - rulcore/censoring.py
+      - rulcore/columns.py
       - rulcore/errors.py
+      - rulcore/features/bounds.py
+      - rulcore/features/filters.py
+      - rulcore/features/regimes.py
+      - rulcore/features/scores.py
+      - rulcore/fleet.py
+      - rulcore/forecast.py
       - rulcore/io/atomic.py
-      - rulcore/io/export.py
-      - tasks/gather.py
+      - rulcore/io/checkpoint.py
+      - rulcore/io/fleets.py
+      - rulcore/io/outcomes.py
+      - rulcore/io/roles.py
+      - rulcore/io/store.py
+      - rulcore/io/tables.py
+      - rulcore/lifetime.py
+      - rulcore/models/base.py
+      - rulcore/models/needs.py
+      - rulcore/models/resnet
+      - rulcore/models/torch_threads.py
+      - rulcore/parallel.py
+      - rulcore/progress.py
+      - rulcore/randomness.py
+      - rulcore/settings.py
+      - tasks/datasets.py
       - tasks/layout.py
-    metrics:
-      - data/results/gp.json:
-          cache: false
-    meta:
-      gathers: true
+      - tasks/resnet/params.py
+      - tasks/resnet/train.py
+    outs:
+      - data/models/resnet/${item.dataset}/${item.variant}
+      - data/epochs/resnet/${item.dataset}/${item.variant}
+
+  resnet-evaluate:
+    foreach: ${datasets.resnet}
+    do:
+      cmd: python -P -m tasks resnet.evaluate ${key}
+      params:
+        - resnet
+      deps:
+        - data/fleets/${item}/${key}-test.parquet
+        - data/models/resnet/${key}
+        - data/epochs/resnet/${key}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/censoring.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/bounds.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/networks.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - tasks/datasets.py
+        - tasks/layout.py
+        - tasks/resnet/evaluate.py
+        - tasks/resnet/params.py
+        - tasks/resnet/tables.py
+      outs:
+        - data/forecasts/resnet/${key}
+        - data/results/resnet/${key}
+
+  results:
+    foreach: ${datasets.studies}
+    do:
+      cmd: python -P -m tasks gather ${item}
+      params:
+        - datasets
+      deps:
+        - data/results/${item}
+        - rulcore/errors.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - tasks/gather.py
+        - tasks/layout.py
+      metrics:
+        - data/results/${item}.json:
+            cache: false
+      meta:
+        gathers: true
 
   # It always runs, since MLflow's store is not DVC's to track, and adds only what is missing there.
   publish:

@@ -43,3 +43,13 @@ gp:
     test_units: 100
   filters:
     held_out: 32
+
+resnet:
+  training:
+    schedule: short
+    schedule_of:
+      FD001-gaussian: paper
+      FD003-quantile: paper
+      FD001-gaussian-wide: short-wide
+      FD003-gaussian-wide: short-wide
+    last_epochs: 10

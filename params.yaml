@@ -7,6 +7,7 @@ seed: 0
 # Under each protocol, `data set: its source`. To need no download, keep only what is `simulated`.
 # For the ESN paper's own engines, add phm08 to `download` and `PHM08: phm08` to `esn`.
 datasets:
+  studies: [esn, uncertainty, gp, resnet, scenario]
   download: [cmapss, filter-phme20, milling-nasa]
   esn: {FD002: cmapss, fleet: simulated}
   esn_synthetic: {ar: simulated}
@@ -14,6 +15,9 @@ datasets:
   uncertainty: {blade: simulated}
   gp: {steel-low: simulated, steel-high: simulated}
   gp_leave_one_out: {filters: filter-phme20}
+  resnet: {FD001: cmapss, FD003: cmapss}
+  scenario: {FD001-s2: cmapss, FD001-s7: cmapss, FD001-s13: cmapss, FD001-s21: cmapss,
+             FD002-s2: cmapss, FD002-s7: cmapss, FD002-s13: cmapss, FD002-s21: cmapss}
 
 # docs/simulators.md lists further keys.
 simulate:
@@ -168,3 +172,24 @@ gp:
     held_out: 3  # of the 32, each in turn
     threshold: 0.00006  # pressure drop over flow squared
     window: 8  # seconds of readings in one median
+
+resnet:
+  training:
+    rul_cap: 125
+    inputs:  # as published
+      window: 30
+      pad: false
+      age: false
+      align: false
+      least_std: 0.001
+    schedules:
+      quick: {epochs: 6, windows: 4000, batch: 64}
+      short: {epochs: 24, batch: 256}
+      short-wide: {epochs: 36, batch: 256, drops: [0.667, 0.889]}
+      paper: {epochs: 80, batch: 256}
+      paper-wide: {epochs: 180, batch: 256, drops: [0.667, 0.889]}
+    schedule: quick
+    schedule_of: {}  # exceptions, such as `FD001-gaussian: paper`
+    last_epochs: 1  # each is scored, and the scores are averaged
+  level: 0.8
+  shown_engine: 24

@@ -12,7 +12,7 @@ from dvc.stage import PipelineStage
 from flows.workspace import GRAPH
 from rulcore.errors import InputError, suggest
 
-RESULTS = "-results"  # after a study's name: the stage that writes its result file
+RESULTS = "results@"  # before a study's name: the stage that writes its result file
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def read_stages(workspace: Path) -> dict[str, Stage]:
 
 def of_studies(stages: Mapping[str, Stage], studies: Sequence[str]) -> dict[str, Stage]:
     """The stages that lead to these studies' results, and those that take the results further."""
-    ends = {name.removesuffix(RESULTS): name for name in stages if name.endswith(RESULTS)}
+    ends = {name.removeprefix(RESULTS): name for name in stages if name.startswith(RESULTS)}
     if unknown := [study for study in studies if study not in ends]:
         raise InputError(f"There is no study {unknown[0]!r}. {suggest(unknown[0], ends)}")
     waiting = [ends[study] for study in studies]

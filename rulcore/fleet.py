@@ -1,5 +1,6 @@
 """A fleet: the readings of many units, and whether and when each one failed."""
 
+import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -147,6 +148,12 @@ class Fleet:
             signals=values[:, _positions(columns.signals, names, "column")],
             conditions=values[:, _positions(columns.conditions, names, "column")],
         )
+
+    def digest(self) -> bytes:
+        """Equal for fleets with the same columns and the same numbers."""
+        arrays = (self.lengths, self.failure_time, self.time, self.signals, self.conditions)
+        parts = [repr(self.columns).encode(), *(array.tobytes() for array in arrays)]
+        return hashlib.sha256(b"".join(parts)).digest()
 
     def to_frame(self) -> pd.DataFrame:
         """Unit, time, conditions and signals, then `rul`, which is empty for a censored unit."""

@@ -7,26 +7,32 @@ from pydantic import model_validator
 from rulcore.errors import suggest
 from rulcore.settings import Settings
 
+TURBOFANS = ("FD001", "FD002", "FD003", "FD004")
+TURBOFAN_SIGNALS = tuple(f"{name}-s{sensor}" for name in TURBOFANS for sensor in (2, 7, 13, 21))
+
 SOURCE_OF = {
-    **dict.fromkeys(("FD001", "FD002", "FD003", "FD004"), "cmapss"),
+    **dict.fromkeys(TURBOFANS + TURBOFAN_SIGNALS, "cmapss"),
     "PHM08": "phm08",
     "filters": "filter-phme20",
     "milling": "milling-nasa",
     **dict.fromkeys(("fleet", "ar", "blade", "steel-low", "steel-high"), "simulated"),
 }
 SUITED_TO = {
-    "esn": ("FD001", "FD002", "FD003", "FD004", "PHM08", "fleet"),
+    "esn": (*TURBOFANS, "PHM08", "fleet"),
     "esn_synthetic": ("ar",),
     "esn_leave_one_out": ("milling",),
     "uncertainty": ("blade",),
     "gp": ("steel-low", "steel-high"),
     "gp_leave_one_out": ("filters",),
+    "resnet": TURBOFANS,
+    "scenario": TURBOFAN_SIGNALS,
 }
 
 
 class Datasets(Settings):
     """A protocol is named after its study, and maps each of its data sets to their source."""
 
+    studies: tuple[Literal["esn", "uncertainty", "gp", "resnet", "scenario"], ...]
     download: tuple[Literal["cmapss", "phm08", "filter-phme20", "milling-nasa"], ...]
     esn: dict[str, str]
     esn_synthetic: dict[str, str]
@@ -34,6 +40,8 @@ class Datasets(Settings):
     uncertainty: dict[str, str]
     gp: dict[str, str]
     gp_leave_one_out: dict[str, str]
+    resnet: dict[str, str]
+    scenario: dict[str, str]
 
     @property
     def by_protocol(self) -> dict[str, dict[str, str]]:
@@ -56,8 +64,13 @@ class Datasets(Settings):
                     raise ValueError(
                         f"add {source} to download, or remove {dataset} from {protocol}"
                     )
-        if idle := [key for key in SUITED_TO if "_" not in key and not self.of(key)]:
-            raise ValueError(
-                f"keep a data set for {idle[0]}. To run some studies only, use `rul run --study`"
-            )
+        return self
+
+    @model_validator(mode="after")
+    def _studies_are_those_with_data(self) -> Self:
+        for study in (protocol for protocol in SUITED_TO if "_" not in protocol):
+            if study in self.studies and not self.of(study):
+                raise ValueError(f"keep a data set for {study}, or remove it from studies")
+            if study not in self.studies and self.of(study):
+                raise ValueError(f"add {study} to studies, or remove its data sets")
         return self

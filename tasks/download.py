@@ -24,7 +24,9 @@ def _how_to_do_without(params: "Params") -> str:
         protocol: {name: used for name, used in chosen.items() if used == "simulated"}
         for protocol, chosen in params.datasets.by_protocol.items()
     }
-    section = {"datasets": {"download": [], **simulated}}
+    left = params.datasets.model_copy(update=simulated)
+    studies = [study for study in left.studies if left.of(study)]
+    section = {"datasets": {"studies": studies, "download": [], **simulated}}
     return (
         f"To do without a source, remove each mention of it under `datasets` in {layout.PARAMS}. "
         "To run on simulated data only, replace that section with:\n"

@@ -27,6 +27,11 @@ def model(study: str, dataset: str, variant: str) -> Path:
     return Path("data/models", study, dataset, variant)
 
 
+def epochs(study: str, dataset: str, variant: str) -> Path:
+    """A folder with a saved model for each of a network's last epochs."""
+    return Path("data/epochs", study, dataset, variant)
+
+
 def forecast(study: str, dataset: str, variant: str) -> Path:
     return Path("data/forecasts", study, dataset, f"{variant}.parquet")
 

@@ -16,6 +16,8 @@ from tasks import layout
 from tasks.datasets import SOURCE_OF, Datasets
 from tasks.esn.params import EsnStudy
 from tasks.gp.params import GpStudy
+from tasks.resnet.params import ResnetStudy
+from tasks.scenario.params import ScenarioStudy
 from tasks.uncertainty.params import UncertaintyStudy
 
 
@@ -41,6 +43,8 @@ class Params(Settings):
     esn: EsnStudy
     uncertainty: UncertaintyStudy
     gp: GpStudy
+    resnet: ResnetStudy
+    scenario: ScenarioStudy = ScenarioStudy()
 
     @model_validator(mode="after")
     def _simulated_sets_are_made(self) -> Self:

@@ -27,7 +27,7 @@ def test_a_stage_depends_on_exactly_the_code_that_it_imports(name):
 def test_every_param_is_tracked_by_a_stage():
     tracked = tuple(f"{key}." for stage in STAGES.values() for key in stage.get("params", []))
     untracked = {key for key in PARAMS if not f"{key}.".startswith(tracked)}
-    assert untracked == {"size", "datasets.download"}  # a label, and the list of stages itself
+    assert untracked == {"size"}  # a label
 
 
 def test_the_quick_size_is_the_models_default():
@@ -50,6 +50,9 @@ def test_the_full_size_is_the_papers():
         ({"datasets.esn.FD005": "cmapss"}, "esn has no data set 'FD005'"),
         ({"datasets.esn.PHM08": "cmapss"}, "PHM08: phm08"),
         ({"datasets.uncertainty": {}}, "keep a data set for uncertainty"),
+        ({"datasets.studies": ["esn"]}, "add uncertainty to studies"),
+        ({"resnet.training.schedule": "papre"}, "Did you mean 'paper'"),
+        ({"resnet.training.schedule_of.FD001-gauss": "paper"}, "Did you mean 'FD001-gaussian'"),
         ({"simulate.steel.variability": "low"}, "remove steel.variability"),
         ({"esn.variance.method": "ann"}, "remove method"),
     ],

@@ -21,7 +21,7 @@ class Bounds:
 
     @classmethod
     def fit(cls, values: FloatArray) -> "Bounds":
-        return cls(np.quantile(values, TAIL, axis=0), np.quantile(values, 1 - TAIL, axis=0))
+        return cls(*(np.nanquantile(values, level, axis=0) for level in (TAIL, 1 - TAIL)))
 
     def beyond(self, values: FloatArray, widths: float = PLAUSIBLE) -> BoolArray:
         margin = widths * (self.high - self.low)

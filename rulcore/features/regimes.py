@@ -126,9 +126,7 @@ def discover_centres(conditions: FloatArray, unit: IntArray) -> FloatArray:
 
     A cluster of one unit's rows is that unit and not a regime, so most must hold several units.
     """
-    # Only fitting needs these, and scikit-learn takes a second to import.
-    from scipy.cluster.hierarchy import fcluster, linkage
-    from sklearn.metrics import silhouette_score
+    from scipy.cluster.hierarchy import fcluster, linkage  # only fitting needs them
 
     rows = stream(0, "regimes").permutation(len(conditions))[:SAMPLE_SIZE]
     sample, unit = conditions[rows], unit[rows]
@@ -141,10 +139,20 @@ def discover_centres(conditions: FloatArray, unit: IntArray) -> FloatArray:
             units_in_each = [len(set(unit[labels == label])) for label in np.unique(labels)]
             if labels.max() < 2 or np.median(units_in_each) < min(FEWEST_UNITS, len(set(unit))):
                 continue
-            silhouette = silhouette_score(distances, labels, metric="precomputed")
+            silhouette = mean_silhouette(distances, labels - 1)
             if silhouette > best_silhouette + 1e-9:
                 best_labels, best_silhouette = labels, silhouette
     return np.array([sample[best_labels == label].mean(axis=0) for label in np.unique(best_labels)])
+
+
+def mean_silhouette(distances: FloatArray, labels: IntArray) -> float:
+    """Rousseeuw's. As one matrix product, it takes a tenth of scikit-learn's time."""
+    own = labels[:, None] == np.arange(labels.max() + 1)
+    peers = own.sum(axis=0) - own
+    to_clusters = distances @ own / np.maximum(peers, 1)
+    within, nearest = to_clusters[own], np.where(own, np.inf, to_clusters).min(axis=1)
+    silhouettes = (nearest - within) / np.maximum(np.maximum(nearest, within), TINY)
+    return float(np.mean(silhouettes * (peers[own] > 0)))
 
 
 def _monomials(values: FloatArray, degree: int) -> FloatArray:

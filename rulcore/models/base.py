@@ -70,6 +70,10 @@ class Model(ABC, Generic[SettingsT, StateT]):
     def _learn(self, fleet: Fleet) -> StateT:
         """Learn from a fleet that meets `needs` and has no readings after failure."""
 
+    def _learn_resumably(self, fleet: Fleet, checkpoint: Path | None) -> StateT:
+        """A method that learns quickly has no use for the checkpoint."""
+        return self._learn(fleet)
+
     @abstractmethod
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         """Forecast at the given rows, each from its own unit's readings up to that row."""
@@ -84,8 +88,10 @@ class Model(ABC, Generic[SettingsT, StateT]):
         """What the method learned. Its layout is the method's own, and not a public interface."""
         return self._require_fitted()[1]
 
-    def fit(self, fleet: Fleet) -> Self:
-        return self._fit_with(self._learn, fleet)
+    def fit(self, fleet: Fleet, *, checkpoint: str | Path | None = None) -> Self:
+        """A slow method keeps its progress in the file `checkpoint`, and carries on from there."""
+        path = None if checkpoint is None else Path(checkpoint)
+        return self._fit_with(lambda fleet: self._learn_resumably(fleet, path), fleet)
 
     def predict(self, fleet: Fleet, *, last_only: bool = False) -> Forecast:
         """One distribution for each row of `fleet`, or for each unit's last row."""

@@ -17,6 +17,8 @@ MODELS = {
     "gp-state": "rulcore.models.gp.state:GpStateModel",
     "gp-rate-time": "rulcore.models.gp.rate_time:GpRateTimeModel",
     "gp-rate-state": "rulcore.models.gp.rate_state:GpRateStateModel",
+    "resnet": "rulcore.models.resnet.model:ResnetModel",
+    "scenario": "rulcore.models.scenario.model:ScenarioModel",
 }
 DEFAULT_MODEL = "esn"
 

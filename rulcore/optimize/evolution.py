@@ -5,15 +5,13 @@ over continuous spaces".
 """
 
 import logging
-import zipfile
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
-from pathlib import Path
 
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray
-from rulcore.io.atomic import replacing
+from rulcore.io.checkpoint import Checkpoint
 from rulcore.optimize.pareto import dominates
 from rulcore.optimize.settings import EvolutionSettings
 from rulcore.parallel import parallel_map
@@ -32,28 +30,6 @@ class Population:
     genes: FloatArray  # (chromosomes, genes), each between 0 and 1
     seeds: IntArray  # (chromosomes,)
     scores: FloatArray  # (chromosomes, objectives)
-
-
-@dataclass(frozen=True)
-class Checkpoint:
-    """Where a search keeps its last generation. `key` identifies its data and settings."""
-
-    path: Path
-    key: str
-
-    def write(self, population: Population) -> None:
-        with replacing(self.path) as draft, draft.open("wb") as file:
-            np.savez(file, key=self.key, **asdict(population))
-
-    def read(self) -> Population | None:
-        try:
-            with np.load(self.path) as saved:
-                if saved["key"] != self.key:
-                    return None
-                generation = int(saved["generation"])
-                return Population(generation, saved["genes"], saved["seeds"], saved["scores"])
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            return None
 
 
 def evolve(
@@ -78,7 +54,7 @@ def evolve(
             trials = _score(objective, breed(population.genes, settings, rng), generation, rng)
             population = select(population, trials)
             if checkpoint:
-                checkpoint.write(population)
+                checkpoint.write(asdict(population))
             advance(1)
     return population
 
@@ -124,9 +100,10 @@ def _evaluate(objective: Objective, genes: FloatArray, seeds: IntArray) -> Float
 def _resume(
     checkpoint: Checkpoint, objective: Objective, settings: EvolutionSettings
 ) -> Population | None:
-    saved = checkpoint.read()
-    if saved is None or saved.generation > settings.generations:
+    arrays = checkpoint.read()
+    if arrays is None or arrays["generation"] > settings.generations:
         return None
+    saved = Population(int(arrays.pop("generation")), **arrays)
     # The key cannot see a change in the objective's code; scoring a few chromosomes again can.
     again = _evaluate(objective, saved.genes[:4], saved.seeds[:4])
     return saved if np.array_equal(again, saved.scores[:4]) else None

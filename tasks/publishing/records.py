@@ -17,6 +17,7 @@ from tasks import layout
 ContentT = TypeVar("ContentT")
 
 _SCORES = TypeAdapter(dict[str, dict[str, dict[str, float | None]]])
+_CURVES = TypeAdapter(dict[str, dict[str, list[float]]])
 _SETTINGS = TypeAdapter(dict[str, dict[str, Any]])
 
 
@@ -28,6 +29,7 @@ class Record:
     tags: dict[str, str]
     params: dict[str, str]
     metrics: dict[str, float]
+    curves: dict[str, list[float]]  # by epoch
     artifacts: dict[str, Path]  # by their path within the run
     model: Path | None
 
@@ -52,6 +54,8 @@ def read_records(study: str, size: str) -> Iterator[Record]:
         artifacts.pop("metrics.json", None)
         params_file = artifacts.pop("params.json", None)
         settings = _read_json(params_file, _SETTINGS) if params_file else {}
+        curves_file = artifacts.get("curves.json")
+        curves = _read_json(curves_file, _CURVES) if curves_file else {}
         for variant, scores in variants.items():
             tags = {"study": study, "dataset": dataset, "variant": variant, "size": size}
             model = layout.model(study, dataset, variant)
@@ -61,6 +65,7 @@ def read_records(study: str, size: str) -> Iterator[Record]:
                 params={key: str(value) for key, value in settings.get(variant, {}).items()} | tags,
                 # MLflow would store infinity as 1.8e308.
                 metrics={key: x for key, x in scores.items() if x is not None and math.isfinite(x)},
+                curves=curves.get(variant, {}),
                 artifacts=artifacts,
                 model=model if model.is_dir() else None,
             )

@@ -37,9 +37,12 @@ def _write(client: mlflow.MlflowClient, experiment_id: str, record: Record) -> N
     run_id = client.create_run(experiment_id, tags=tags, run_name=record.name).info.run_id
     with mlflow.start_run(run_id):  # marks it FINISHED at the end, and not before
         now = time.time_ns() // 1_000_000
+        metrics = [Metric(key, value, now, step=0) for key, value in record.metrics.items()]
+        for key, curve in record.curves.items():
+            metrics += [Metric(key, value, now, step) for step, value in enumerate(curve, 1)]
         client.log_batch(
             run_id,
-            metrics=[Metric(key, value, now, step=0) for key, value in record.metrics.items()],
+            metrics=metrics,
             params=[Param(key, value) for key, value in record.params.items()],
         )
         for name, path in record.artifacts.items():

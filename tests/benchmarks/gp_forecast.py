@@ -13,7 +13,7 @@ import torch
 from gpytorch.kernels import MaternKernel, PolynomialKernel, RQKernel, ScaleKernel
 
 import rulcore
-from rulcore.models.gp.prior import one_thread
+from rulcore.models.torch_threads import torch_threads
 from rulcore.simulate.registry import simulate
 
 TRAINING_UNITS = (10, 50, 100)
@@ -107,6 +107,6 @@ def compare(units):
 
 if __name__ == "__main__":
     print(f"One forecast of a new steel unit, one thread, median of {ROUNDS} rounds:")
-    with one_thread():
+    with torch_threads(1):
         for count in TRAINING_UNITS:
             compare(count)

@@ -20,13 +20,13 @@ def test_the_graph_comes_from_dvc_whatever_the_current_folder(lone_toy):
 
 
 def test_a_study_is_what_leads_to_its_results_and_what_publishes_them(lone_toy):
-    studies = {f"{s}-results": stage(f"results/{s}", deps=["shared", s]) for s in ("x", "y")}
+    results = {"foreach": ["x", "y"], "do": stage("results/${item}", deps=["shared", "${item}"])}
     sources = {name: stage(name) for name in ("shared", "x", "y")}
-    lone_toy.define(**sources, **studies, publish=stage("published", deps=["results"]))
+    lone_toy.define(**sources, results=results, publish=stage("published", deps=["results"]))
     stages = read_stages(lone_toy.folder)
     chosen = of_studies(stages, ["x"])
-    assert set(chosen) == {"shared", "x", "x-results", "publish"}
-    assert chosen["publish"].parents == {"x-results"}
+    assert set(chosen) == {"shared", "x", "results@x", "publish"}
+    assert chosen["publish"].parents == {"results@x"}
     with pytest.raises(InputError, match=r"no study 'z'\. Choose from: x, y"):
         of_studies(stages, ["z"])
 

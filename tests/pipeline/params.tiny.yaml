@@ -49,3 +49,9 @@ gp:
   paths: 10
   steel: {training_sets: 1, training_units: 4, test_units: 2}
   filters: {held_out: 2, window: 24}
+resnet:
+  training:
+    inputs: {window: 4}
+    schedules:
+      quick: {epochs: 2, windows: 200}
+    last_epochs: 2

@@ -9,12 +9,13 @@ import numpy as np
 from rulcore import metrics
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.errors import InputError
+from rulcore.io.checkpoint import Checkpoint
 from rulcore.models.esn.network import Lesson, Network
 from rulcore.models.esn.reservoir import Architecture, Reservoir
 from rulcore.models.esn.sequences import Batch
 from rulcore.models.esn.settings import Ranges, ReadoutSettings, SearchSettings
 from rulcore.models.esn.training_data import TrainingData
-from rulcore.optimize.evolution import Checkpoint, evolve
+from rulcore.optimize.evolution import evolve
 from rulcore.randomness import stream
 
 GENES = tuple(field.name for field in fields(Architecture))

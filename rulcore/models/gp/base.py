@@ -102,13 +102,13 @@ class GpModel(ThresholdModel[SettingsT, GpState]):
         return self.state.clock.horizon * self.state.clock.life
 
     def _look_ahead(self, track: Track, seen: IntArray, now: FloatArray) -> Outlook:
-        from rulcore.models.gp.prior import one_thread
+        from rulcore.models.torch_threads import torch_threads
 
         clock, warp = self.state.clock, self.state.warp
         record, now = clock.record(track).warped(warp), (now / clock.life).round(DECIMALS)
         # Only a unit far older than its fleet has several eras, which keep its grids small.
         eras = np.split(np.arange(len(now)), np.flatnonzero(np.diff(now // clock.horizon)) + 1)
-        with one_thread():
+        with torch_threads(1):
             histories = (self._history(record, seen[era] - 1, now[era]) for era in eras)
             foresights = [each for history in histories for each in self._foresee(history)]
         return _outlook(foresights, clock, warp)

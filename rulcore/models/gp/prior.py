@@ -1,8 +1,6 @@
 """The prior of equation 11: a mean, a term that units share, each unit's own term, and noise."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 import torch
 from torch import Tensor
@@ -10,7 +8,6 @@ from torch import Tensor
 from rulcore.arrays import FloatArray
 from rulcore.models.gp.forms import Form
 from rulcore.models.gp.kernels import ExpressionKernel, PolynomialMean
-from rulcore.parallel import one_blas_thread
 
 JITTER = 1e-9  # relative to the variances at the inducing points
 TYPICAL = {"raw_scales": 0.1, "raw_noise": 0.01, "raw_lengthscale": 0.5, "raw_offset": 0.3}
@@ -51,15 +48,3 @@ class Prior(torch.nn.Module):
         cross = self.shared.forward(self.inducing, x.reshape(-1, 1))
         whitened = torch.linalg.solve_triangular(inducing_factor, cross, upper=False)
         return whitened.T.reshape(*x.shape[:-1], len(self.inducing))
-
-
-@contextmanager
-def one_thread() -> Iterator[None]:
-    """For PyTorch and for BLAS."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with one_blas_thread():
-            yield
-    finally:
-        torch.set_num_threads(before)

@@ -13,10 +13,11 @@ from rulcore.arrays import FloatArray, spread
 from rulcore.lifetime import predictive_widening
 from rulcore.models.gp.evidence import batches, weigh_evidence
 from rulcore.models.gp.forms import Choices, Form
-from rulcore.models.gp.prior import Prior, one_thread
+from rulcore.models.gp.prior import Prior
 from rulcore.models.gp.process import FleetProcess
 from rulcore.models.gp.samples import Samples
 from rulcore.models.gp.settings import AUTO, GpSettings
+from rulcore.models.torch_threads import torch_threads
 from rulcore.progress import progress
 from rulcore.randomness import stream
 
@@ -46,7 +47,7 @@ def learn_process(
     inducing = inducing_points(np.concatenate([u.x for u in units]), settings.inducing_points)
     searched = np.sort(stream(seed, "search").permutation(len(units))[: settings.search_units])
 
-    with one_thread():
+    with torch_threads(1):
         best = _choose([units[index] for index in searched], inducing, choices, settings)
         prior = Prior(best.form, inducing).requires_grad_(False)
         prior.log_values = best.log_values

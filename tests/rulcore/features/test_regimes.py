@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from scipy.spatial.distance import cdist
+from sklearn.metrics import silhouette_score
 
 from rulcore import read_fleet
-from rulcore.features.regimes import RegimeNormaliser
+from rulcore.features.regimes import RegimeNormaliser, mean_silhouette
 
 ROWS = 1500
 UNIT = np.arange(ROWS) // 75
@@ -69,3 +71,10 @@ def test_the_turbofans_have_their_documented_regimes(data_dir, name, count):
         len(RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index).regimes)
         == count
     )
+
+
+def test_the_silhouette_is_scikit_learns():
+    rng = np.random.default_rng(0)
+    points, labels = rng.random((60, 2)), np.append(rng.integers(3, size=59), 3)
+    ours = mean_silhouette(cdist(points, points), labels)
+    assert ours == pytest.approx(silhouette_score(points, labels))

@@ -37,6 +37,10 @@ CASES = {
         "gp-rate-state",
         TINY_GP | {"mean": "poly1", "shared": "nn", "own": "const", "paths": 40},
     ),
+    "resnet": (
+        "resnet",
+        {"inputs.window": 4, "schedule": {"epochs": 3, "batch": 32, "learning_rate": 0.01}},
+    ),
 }
 
 every_case = pytest.mark.parametrize("case", CASES)

@@ -3,7 +3,8 @@ from itertools import count, permutations
 import numpy as np
 import pytest
 
-from rulcore.optimize.evolution import Checkpoint, breed, evolve
+from rulcore.io.checkpoint import Checkpoint
+from rulcore.optimize.evolution import breed, evolve
 from rulcore.optimize.settings import EvolutionSettings
 
 SETTINGS = EvolutionSettings(population=10, generations=6)

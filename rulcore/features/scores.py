@@ -1,0 +1,61 @@
+"""Signals on a common footing: free of the operating regime, of their units, and of faults."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rulcore.arrays import BoolArray, FloatArray, IntArray
+from rulcore.errors import InputError
+from rulcore.features.bounds import Bounds
+from rulcore.features.regimes import RegimeNormaliser
+from rulcore.fleet import Fleet
+
+LATE_SHARE = 0.2  # of a typical record
+
+
+@dataclass(frozen=True)
+class SignalScorer:
+    """Standard scores of the signals that vary."""
+
+    normaliser: RegimeNormaliser
+    kept: IntArray  # positions of the signals
+    direction: FloatArray  # +1 for a signal that rises with age, -1 for one that falls
+    bounds: Bounds
+    late_start: float
+
+    @classmethod
+    def fit(cls, fleet: Fleet) -> "SignalScorer":
+        if np.isnan(fleet.conditions).any(axis=1).all():
+            raise InputError("No row has all its operating conditions. Choose fewer (--condition).")
+        normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index)
+        kept = np.flatnonzero(normaliser.varying)
+        scores = normaliser.transform(fleet.conditions, fleet.signals)[:, kept]
+        bounds = Bounds.fit(scores)
+        if not (moves := bounds.high > bounds.low).any():
+            raise InputError("Every signal is constant, so none can show degradation.")
+        unit_mean_age = np.bincount(fleet.unit_index, fleet.time) / fleet.lengths
+        trend = (fleet.time - unit_mean_age[fleet.unit_index]) @ np.nan_to_num(bounds.tame(scores))
+        late_margin = LATE_SHARE * np.median(fleet.time[fleet.last_rows])
+        return cls(
+            normaliser=normaliser,
+            kept=kept[moves],
+            direction=np.where(trend[moves] < 0, -1.0, 1.0),
+            bounds=Bounds(bounds.low[moves], bounds.high[moves]),
+            late_start=float(fleet.time[fleet.first_rows].max() + late_margin),
+        )
+
+    def damage(self, fleet: Fleet) -> FloatArray:
+        """(rows, kept signals), each rising with age. NaN where missing or plainly a fault."""
+        return self.direction * self.bounds.tame(self._scores(fleet))
+
+    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
+        """The ways in which rows differ from anything in training, each with its rows."""
+        starts_late = fleet.time[fleet.first_rows] > self.late_start
+        return {
+            "unseen operating conditions": self.normaliser.unseen(fleet.conditions),
+            "a reading out of range": self.bounds.beyond(self._scores(fleet)).sum(axis=1) > 0,
+            "the record starts late": starts_late[fleet.unit_index],
+        }
+
+    def _scores(self, fleet: Fleet) -> FloatArray:
+        return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.kept]

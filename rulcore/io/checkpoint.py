@@ -1,0 +1,32 @@
+"""Where long work keeps its progress, so that it can carry on after a kill."""
+
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rulcore.io.atomic import replacing
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A file of arrays. `key` identifies the data and settings that they came from."""
+
+    path: Path
+    key: str
+
+    def write(self, arrays: Mapping[str, Any]) -> None:
+        with replacing(self.path) as draft, draft.open("wb") as file:
+            np.savez(file, allow_pickle=False, key=self.key, **arrays)
+
+    def read(self) -> dict[str, Any] | None:
+        """None if the file is missing, damaged, or from other work."""
+        try:
+            with np.load(self.path) as saved:
+                arrays = dict(saved)
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+        return arrays if arrays.pop("key", None) == self.key else None

@@ -1,0 +1,20 @@
+"""PyTorch's thread count, which decides its rounding as well as its speed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import torch
+
+from rulcore.parallel import one_blas_thread
+
+
+@contextmanager
+def torch_threads(count: int) -> Iterator[None]:
+    """PyTorch gets `count` threads, and NumPy's BLAS one."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(count)
+    try:
+        with one_blas_thread():
+            yield
+    finally:
+        torch.set_num_threads(before)

@@ -1,0 +1,48 @@
+"""Figures of trained networks."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from rulcore.arrays import FloatArray
+from rulcore.forecast import Forecast
+from rulcore.report.figures import COLOURS, declutter
+
+
+def losses_figure(losses: Mapping[str, FloatArray], title: str) -> Figure:
+    """A panel for each network, since each head's loss has a scale of its own."""
+    figure = Figure(figsize=(3.2 * len(losses), 3.2), layout="constrained")
+    for position, (name, loss) in enumerate(losses.items(), 1):
+        axes = figure.add_subplot(1, len(losses), position)
+        axes.plot(np.arange(1, len(loss) + 1), loss, ".-", ms=3, color=COLOURS[0])
+        axes.set(title=name, xlabel="epoch", yscale="log" if loss.min() > 0 else "linear")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        declutter(axes)
+    figure.axes[0].set_ylabel("training loss")
+    figure.suptitle(title)
+    return figure
+
+
+def heads_figure(
+    forecasts: Mapping[str, Forecast], truth: FloatArray, level: float, title: str
+) -> Figure:
+    """One unit's median and interval, in a panel for each forecast."""
+    rows = math.ceil(len(forecasts) / 3)
+    figure = Figure(figsize=(12, 3 * rows + 0.8), layout="constrained")
+    top = max(truth.max(), *(forecast.interval(level)[1].max() for forecast in forecasts.values()))
+    for position, (name, forecast) in enumerate(forecasts.items(), 1):
+        axes = figure.add_subplot(rows, 3, position)
+        lower, upper = forecast.interval(level)
+        band = axes.fill_between(forecast.time, lower, upper, color=COLOURS[0], alpha=0.25, lw=0)
+        band.set_label(f"{level:.0%} interval")
+        axes.plot(forecast.time, forecast.median, color=COLOURS[0], lw=1, label="median")
+        axes.plot(forecast.time, truth, color="black", lw=1, label="true RUL, capped")
+        axes.set(title=name, xlabel="age", ylabel="remaining life", ylim=(0, 1.08 * top))
+        declutter(axes)
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    figure.suptitle(title)
+    return figure

@@ -1,0 +1,77 @@
+"""Stage: score each network on the official test engines, at their last readings."""
+
+import logging
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from rulcore.arrays import FloatArray
+from rulcore.evaluation import score_points, score_spread, unit_bootstrap_error
+from rulcore.fleet import Fleet
+from rulcore.io.export import write_json, write_table
+from rulcore.io.fleets import read_fleet
+from rulcore.models.base import Model
+from rulcore.models.registry import load
+from rulcore.report.networks import heads_figure, losses_figure
+from rulcore.settings import flatten
+from tasks import layout
+from tasks.resnet.params import STUDY, VARIANTS
+from tasks.resnet.tables import paper_tables
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+
+def run(params: "Params", dataset: str) -> None:
+    study, folder = params.resnet, layout.dataset_results(STUDY, dataset)
+    test = read_fleet(layout.fleet("cmapss", dataset, "test"), rul="rul")
+    truth = np.minimum(test.rul[test.last_rows], study.training.rul_cap)
+    models = {variant: load(layout.model(STUDY, dataset, variant)) for variant in VARIANTS}
+
+    scores: dict[str, dict[str, float]] = {}
+    settings = {}
+    for variant, model in models.items():
+        saved = sorted(layout.epochs(STUDY, dataset, variant).glob("[0-9]*"))
+        by_epoch = pd.DataFrame(_score(load(path), test, truth, study.level) for path in saved)
+        scores[variant] = {str(metric): mean for metric, mean in by_epoch.mean().items()} | {
+            "rmse_last_epoch": _score(model, test, truth, study.level)["rmse"],
+            "epochs": len(model.state.losses),
+            "epochs_averaged": len(saved),
+        }
+        settings[variant] = flatten(model.settings.model_dump(mode="json")) | {
+            "seed": model.seed,
+            "rul_cap": model.rul_cap,
+            "schedule_name": study.training.schedule_name(dataset, variant),
+        }
+        table = model.predict(test, last_only=True).to_frame(study.level).assign(rul=truth)
+        write_table(table, layout.forecast(STUDY, dataset, variant))
+        log.info("%s: RMSE %.2f", variant, scores[variant]["rmse"])
+
+    losses = {variant: model.state.losses[:, 0] for variant, model in models.items()}
+    write_json(scores, folder / "metrics.json")
+    write_json(settings, folder / "params.json")
+    write_json({v: {"loss": loss.tolist()} for v, loss in losses.items()}, folder / "curves.json")
+    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
+    losses_figure(losses, f"Training on {dataset}").savefig(folder / "losses.png")
+
+    engine = test.select([str(study.shown_engine)])
+    shown = np.arange(len(engine)) >= min(study.training.inputs.window, len(engine)) - 1
+    heads_figure(
+        {variant: model.predict(engine)[shown] for variant, model in models.items()},
+        np.minimum(engine.rul[shown], study.training.rul_cap),
+        study.level,
+        f"Test engine {study.shown_engine} of {dataset}",
+    ).savefig(folder / "bands.png")
+
+
+def _score(
+    model: Model[Any, Any], test: Fleet, truth: FloatArray, level: float
+) -> dict[str, float]:
+    """The median is what the paper scores: the point, the mean of the Gaussian, or quantile 0.5."""
+    forecast = model.predict(test, last_only=True)
+    scores = score_points(forecast, forecast.median, truth) | score_spread(forecast, truth, level)
+    squares = (forecast.median - truth) ** 2
+    return scores | {"rmse_se": unit_bootstrap_error(squares) / (2 * scores["rmse"])}

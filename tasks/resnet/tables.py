@@ -1,0 +1,61 @@
+"""Our scores beside the paper's Tables 2 and 3."""
+
+from collections.abc import Mapping
+
+from rulcore.report.tables import format_cell, markdown_table
+
+Score = Mapping[str, float]
+
+PAPER_EPOCHS = {"point": 80, "quantile": 80, "gaussian": 80, "gaussian-wide": 180}
+ROWS = {
+    "rmse": "RMSE",
+    "rmsle": "RMSLE",
+    "mae": "MAE",
+    "r2": "R²",
+    "score": "score",
+    "quantile_loss_10": "quantile loss at 0.1",
+    "quantile_loss_90": "quantile loss at 0.9",
+}
+PAPER = {  # in the order of ROWS
+    "FD001": {
+        "point": (13.26, 0.1991, 9.853, 0.8905, 290.53),
+        "quantile": (13.08, 0.2093, 9.619, 0.8934, 292.9, 2.154, 2.288),
+        "gaussian": (12.48, 0.1936, 9.409, 0.9031, 242.3, 3.848, 3.890),
+        "gaussian-wide": (12.99, 0.1999, 9.954, 0.895, 245.2, 1.986, 2.356),
+    },
+    "FD003": {
+        "point": (12.66, 0.1821, 9.428, 0.8955, 276.8),
+        "quantile": (11.90, 0.1671, 8.636, 0.9077, 251.0, 2.043, 1.800),
+        "gaussian": (12.71, 0.1820, 9.362, 0.8948, 302.6, 4.796, 2.908),
+        "gaussian-wide": (12.60, 0.1654, 8.967, 0.8965, 283.8, 2.350, 1.988),
+    },
+}
+
+
+def paper_tables(dataset: str, scores: Mapping[str, Score]) -> str:
+    first = next(iter(scores.values()))
+    level = f"{100 * first['level']:g} %"
+
+    def cell(variant: str, metric: str) -> str:
+        score = scores[variant]
+        ours = f"{score[metric]:.2f} ± {score['rmse_se']:.2f}" if metric == "rmse" else None
+        theirs = dict(zip(ROWS, PAPER.get(dataset, {}).get(variant, ()), strict=False))
+        beside = f" ({theirs[metric]:g})" if metric in theirs else ""
+        return (ours or format_cell(score[metric])) + beside
+
+    def schedule(variant: str) -> str:
+        epochs = round(scores[variant]["epochs"])
+        published = epochs == PAPER_EPOCHS.get(variant)
+        return f"{epochs}, {'as published' if published else 'shortened'}"
+
+    titles = ROWS | {"picp": f"coverage at {level}", "mpiw": f"width at {level}"}
+    rows = [
+        ["epochs", *map(schedule, scores)],
+        *([title, *(cell(variant, key) for variant in scores)] for key, title in titles.items()),
+        ["RMSE of the last epoch", *(f"{s['rmse_last_epoch']:.2f}" for s in scores.values())],
+    ]
+    return (
+        f"{first['units']:.0f} test engines of {dataset}. Scores are means over the last "
+        f"{first['epochs_averaged']:.0f} epochs, with the paper's in brackets.\n\n"
+        + markdown_table(["", *(f"`{variant}`" for variant in scores)], rows)
+    )

@@ -1,0 +1,48 @@
+"""The time of a training epoch, beside that of the same network in PyTorch's plain layout.
+
+Run it with `make bench`, on an idle machine. The data has the shape of FD001.
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from rulcore.models.resnet.backbone import FEATURES, MResNet9
+from rulcore.models.resnet.heads import GaussianHead
+from rulcore.models.resnet.inputs import Windows
+from rulcore.models.resnet.network import Network
+from rulcore.models.resnet.settings import Schedule
+from rulcore.models.resnet.training import Examples, Training
+from rulcore.models.torch_threads import torch_threads
+
+sys.path.append(str(Path(__file__).parents[2]))
+from tests.plain_resnet import PlainResNet
+
+ROWS = 17_731
+ROUNDS = 3
+
+
+def epoch_seconds(backbone, examples):
+    network = Network(backbone, GaussianHead(FEATURES, decay=1.0))
+    training = Training(network, examples, Schedule(epochs=1), 0, torch.device("cpu"))
+    start = time.perf_counter()
+    training.run()
+    return time.perf_counter() - start
+
+
+if __name__ == "__main__":
+    rng = np.random.default_rng(0)
+    windows = Windows.over([rng.uniform(-1, 1, (ROWS, 14)).astype(np.float32)], 30)
+    rul = rng.uniform(0, 125, ROWS)
+    examples = Examples(windows, rul, np.ones(ROWS), np.arange(ROWS), np.arange(0))
+    with torch_threads(1):
+        rounds = [
+            [epoch_seconds(backbone, examples) for backbone in (MResNet9(30, 14), PlainResNet())]
+            for _ in range(ROUNDS)
+        ]
+    ours, plain = np.median(rounds, axis=0)
+    print(f"An epoch of {ROWS:,} windows, one thread, median of {ROUNDS} rounds:")
+    print(f"  rulcore {ours:.1f} s, plain layout {plain:.1f} s: {plain / ours:.1f} times")

@@ -1,0 +1,123 @@
+import logging
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+from scipy import stats
+
+import rulcore
+from rulcore.features.filters import trailing_windows
+from rulcore.forecast import LEVELS
+from rulcore.io.checkpoint import Checkpoint
+from rulcore.models.resnet.inputs import InputMaker, Windows
+from rulcore.models.resnet.model import covering_stretch
+from rulcore.models.resnet.settings import InputSettings
+from tests.fleets import machines
+
+PUBLISHED = {"pad": False, "age": False, "align": False, "least_std": 1e-3}
+
+
+def resnet(**settings):
+    small = {"inputs.window": 6, "schedule.epochs": 3, "schedule.windows": 100}
+    return rulcore.create("resnet", **small | settings)
+
+
+@pytest.fixture(scope="module")
+def fleet():
+    return machines(8)
+
+
+def test_windows_are_views_that_stay_within_their_unit():
+    units = [np.random.default_rng(rows).random((rows, 2)) for rows in (9, 1, 3)]
+    windows = Windows.over(units, 4)
+    expected = np.concatenate([trailing_windows(unit, 4) for unit in units])
+    np.testing.assert_array_equal(windows[np.arange(13)], expected)
+    assert np.shares_memory(windows.view[0], windows.view[1])
+
+
+def test_the_papers_sensors_and_scaling(data_dir):
+    engines = rulcore.read_fleet(data_dir / "cmapss/train_FD003.txt")
+    maker = InputMaker.fit(engines, InputSettings(**PUBLISHED))
+    chosen = maker.scorer.kept[maker.chosen]
+    assert list(chosen + 1) == [2, 3, 4, 7, 8, 9, 11, 12, 13, 14, 15, 17, 20, 21]
+    assert maker.ready(engines).sum() == len(engines) - 100 * 29
+    raw = engines.signals[:, chosen]
+    scaled = 2 * (raw - raw.min(axis=0)) / np.ptp(raw, axis=0) - 1
+    newest = maker.windows(engines)[np.arange(len(engines))][:, -1]
+    np.testing.assert_allclose(newest, scaled, atol=0.06)  # the few outliers are clipped first
+
+
+@pytest.mark.parametrize("head", ["point", "quantile"])
+def test_a_stopped_training_resumes_and_ends_the_same(fleet, head, tmp_path, monkeypatch, caplog):
+    whole, write = resnet(head=head).fit(fleet).state, Checkpoint.write
+
+    def write_and_stop(checkpoint, arrays):
+        write(checkpoint, arrays)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Checkpoint, "write", write_and_stop)
+        with pytest.raises(KeyboardInterrupt):
+            resnet(head=head).fit(fleet, checkpoint=tmp_path / "progress")
+    with caplog.at_level(logging.INFO, "rulcore"):
+        resumed = resnet(head=head).fit(fleet, checkpoint=tmp_path / "progress").state
+    assert "resuming after epoch 1" in caplog.text
+    assert "epoch 1 of" not in caplog.text
+    np.testing.assert_equal([resumed.weights, resumed.losses], [whole.weights, whole.losses])
+
+
+def test_progress_on_other_data_or_settings_is_not_used(fleet, tmp_path, caplog):
+    resnet().fit(fleet, checkpoint=tmp_path / "progress")
+    with caplog.at_level(logging.INFO, "rulcore"):
+        resnet(dropout=0.1).fit(fleet, checkpoint=tmp_path / "progress")
+        resnet(dropout=0.1).fit(fleet.select(fleet.units[1:]), checkpoint=tmp_path / "progress")
+    assert caplog.text.count("epoch 1 of 3") == 2
+
+
+def test_an_earlier_epoch_is_the_model_of_a_shorter_training(fleet):
+    second, third = resnet(**{"schedule.drops": []}).fit_last_epochs(fleet, 2, None)
+    shorter = resnet(**{"schedule.drops": [], "schedule.epochs": 2}).fit(fleet)
+    np.testing.assert_equal(second.state.weights, shorter.state.weights)
+    assert (len(second.state.losses), len(third.state.losses)) == (2, 3)
+
+
+def test_pytorchs_own_random_state_is_left_alone(fleet):
+    before = torch.get_rng_state()
+    resnet().fit(fleet).predict(fleet, last_only=True)
+    assert torch.get_rng_state().equal(before)
+
+
+@pytest.mark.parametrize(("pad", "by_age"), [(True, 1), (False, 5)])
+def test_a_unit_shorter_than_the_window_gets_a_forecast(fleet, pad, by_age):
+    forecast = (
+        resnet(**{"inputs.pad": pad}).fit(fleet).predict(fleet.where(np.arange(len(fleet)) < 7))
+    )
+    assert ["age alone" in note for note in forecast.note] == [row < by_age for row in range(7)]
+
+
+def test_a_silent_unit_is_counted_down(fleet):
+    unit = fleet.where(np.arange(len(fleet)) < 12)
+    unread = replace(unit, signals=np.where(np.arange(12)[:, None] > 8, np.nan, unit.signals))
+    forecast = resnet(**{"schedule.learning_rate": 0.01}).fit(fleet).predict(unread)
+    assert forecast.median[8] - forecast.median[11] == pytest.approx(3)
+    assert "counted down" in forecast.note[11]
+
+
+def test_the_stretch_undoes_a_known_overconfidence():
+    truth = np.random.default_rng(0).normal(0, 3, 4000)
+    knots = np.tile(stats.norm.ppf(LEVELS), (4000, 1))
+    assert covering_stretch(knots, truth, np.arange(4000) // 4) == pytest.approx(3, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"levels": [0.5, 0.5]}, "two different levels"),
+        ({"inputs.pad": False, "inputs.window": 900}, "Shorten inputs.window"),
+        ({"inputs.least_std": 1e9}, "Lower that setting"),
+    ],
+)
+def test_settings_that_cannot_work_are_explained(fleet, settings, message):
+    with pytest.raises(rulcore.InputError, match=message):
+        resnet(**settings).fit(fleet)
