@@ -40,9 +40,7 @@ stages:
         - rulcore/io/tables.py
         - tasks/layout.py
         - tasks/preprocess.py
-        - tasks/sources/filters.py
-        - tasks/sources/milling.py
-        - tasks/sources/turbofans.py
+        - tasks/sources
       outs:
         - data/fleets/${item}
 
@@ -765,14 +763,7 @@ stages:
         - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features/bounds.py
-        - rulcore/features/filters.py
-        - rulcore/features/onset.py
-        - rulcore/features/ranking.py
-        - rulcore/features/regimes.py
-        - rulcore/features/scores.py
-        - rulcore/features/track.py
-        - rulcore/features/wear.py
+        - rulcore/features
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -824,6 +815,56 @@ stages:
       outs:
         - data/forecasts/resnet/${key}
         - data/results/resnet/${key}
+
+  scenario:
+    foreach: ${datasets.scenario}
+    do:
+      cmd: python -P -m tasks scenario.evaluate ${item} ${key}
+      params:
+        - seed
+        - scenario
+      deps:
+        - data/fleets/${item}
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/columns.py
+        - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/filters.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/needs.py
+        - rulcore/models/scenario
+        - rulcore/models/threshold.py
+        - rulcore/optimize/pareto.py
+        - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/curves.py
+        - rulcore/report/figures.py
+        - rulcore/report/sweeps.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - tasks/layout.py
+        - tasks/scenario
+      outs:
+        - data/models/scenario/${key}
+        - data/results/scenario/${key}
 
   results:
     foreach: ${datasets.studies}

@@ -53,3 +53,10 @@ resnet:
       FD001-gaussian-wide: short-wide
       FD003-gaussian-wide: short-wide
     last_epochs: 10
+
+datasets:
+  scenario: {FD003-s7: cmapss, FD003-s21: cmapss, FD004-s7: cmapss, FD004-s21: cmapss}
+
+scenario:
+  splits: 10
+  sweep: [10, 30, 100, 300, 3000]

@@ -193,3 +193,17 @@ resnet:
     last_epochs: 1  # each is scored, and the scores are averaged
   level: 0.8
   shown_engine: 24
+
+scenario:
+  splits: 1
+  train_share: 0.7
+  # The paper's Table III. Those of FD002 apply to what the regression on the operating conditions
+  # leaves. With none, an engine fails at its last cycle.
+  thresholds: {FD001-s2: 643.0, FD001-s7: 552.8, FD001-s13: 2388.125, FD001-s21: 23.28,
+               FD002-s2: 0.125, FD002-s7: 0.125, FD002-s13: 0.1, FD002-s21: 0.025}
+  truth_bandwidth: 12  # cycles
+  scenarios: 1000
+  sweep: [10, 100]  # further numbers of scenarios
+  explained: 0.999
+  window: 30  # of the linear autoregression
+  level: 0.9

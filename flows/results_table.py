@@ -7,7 +7,17 @@ from pathlib import Path
 from rulcore.report.tables import text_table
 from tasks import layout
 
-METRICS = ("rmse", "cra", "alpha_lambda", "picp", "mpiw", "nmpiw", "crps", "sigma_ratio")
+METRICS = (
+    "rmse",
+    "rmse_curve",
+    "cra",
+    "alpha_lambda",
+    "picp",
+    "mpiw",
+    "nmpiw",
+    "crps",
+    "sigma_ratio",
+)
 
 Results = Mapping[str, Mapping[str, Mapping[str, float | None]]]
 

@@ -44,7 +44,7 @@ class Params(Settings):
     uncertainty: UncertaintyStudy
     gp: GpStudy
     resnet: ResnetStudy
-    scenario: ScenarioStudy = ScenarioStudy()
+    scenario: ScenarioStudy
 
     @model_validator(mode="after")
     def _simulated_sets_are_made(self) -> Self:

@@ -55,3 +55,6 @@ resnet:
     schedules:
       quick: {epochs: 2, windows: 200}
     last_epochs: 2
+scenario:
+  scenarios: 40
+  sweep: [10]

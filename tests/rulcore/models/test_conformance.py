@@ -41,6 +41,7 @@ CASES = {
         "resnet",
         {"inputs.window": 4, "schedule": {"epochs": 3, "batch": 32, "learning_rate": 0.01}},
     ),
+    "scenario": ("scenario", {"scenarios": 400}),
 }
 
 every_case = pytest.mark.parametrize("case", CASES)
