@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from rulcore.arrays import FloatArray
 from rulcore.forecast import Forecast
@@ -14,11 +14,15 @@ from rulcore.report.figures import COLOURS, declutter
 
 def losses_figure(losses: Mapping[str, FloatArray], title: str) -> Figure:
     """A panel for each network, since each head's loss has a scale of its own."""
-    figure = Figure(figsize=(3.2 * len(losses), 3.2), layout="constrained")
+    figure = Figure(figsize=(2.4 * len(losses), 3), layout="constrained")
     for position, (name, loss) in enumerate(losses.items(), 1):
         axes = figure.add_subplot(1, len(losses), position)
         axes.plot(np.arange(1, len(loss) + 1), loss, ".-", ms=3, color=COLOURS[0])
-        axes.set(title=name, xlabel="epoch", yscale="log" if loss.min() > 0 else "linear")
+        axes.set(title=name, xlabel="epoch")
+        if loss.min() > 0:
+            axes.set_yscale("log")
+            axes.yaxis.set_major_formatter(LogFormatter())
+            axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
         declutter(axes)
     figure.axes[0].set_ylabel("training loss")

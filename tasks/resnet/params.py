@@ -15,15 +15,19 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "quantile": {"head": "quantile", "levels": (0.1, 0.5, 0.9)},
     "gaussian": {"head": "gaussian", "variance_decay": 1.0},
     "gaussian-wide": {"head": "gaussian", "variance_decay": 1e-5},
-    # Not in the paper: the inputs that the model has by default
+    # Not in the paper: the model's own defaults for the levels, padding, age and signs
     "quantile-age": {"head": "quantile", "inputs": {"pad": True, "age": True, "align": True}},
 }
+
+
+class StudySchedule(Schedule):
+    warm_start: bool = False  # as published
 
 
 class Training(Settings):
     rul_cap: PositiveFloat
     inputs: InputSettings
-    schedules: dict[str, Schedule]
+    schedules: dict[str, StudySchedule]
     schedule: str
     schedule_of: dict[str, str]  # by DATASET-VARIANT
     last_epochs: PositiveInt

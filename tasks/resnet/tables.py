@@ -6,7 +6,7 @@ from rulcore.report.tables import format_cell, markdown_table
 
 Score = Mapping[str, float]
 
-PAPER_EPOCHS = {"point": 80, "quantile": 80, "gaussian": 80, "gaussian-wide": 180}
+PAPER_EPOCHS, PAPER_WIDE_EPOCHS = 80, 180
 ROWS = {
     "rmse": "RMSE",
     "rmsle": "RMSLE",
@@ -45,8 +45,10 @@ def paper_tables(dataset: str, scores: Mapping[str, Score]) -> str:
 
     def schedule(variant: str) -> str:
         epochs = round(scores[variant]["epochs"])
-        published = epochs == PAPER_EPOCHS.get(variant)
-        return f"{epochs}, {'as published' if published else 'shortened'}"
+        published = PAPER_WIDE_EPOCHS if variant == "gaussian-wide" else PAPER_EPOCHS
+        if epochs == published:
+            return f"{epochs}, as published"
+        return f"{epochs}, {'shortened' if epochs < published else 'lengthened'} from {published}"
 
     titles = ROWS | {"picp": f"coverage at {level}", "mpiw": f"width at {level}"}
     rows = [
@@ -54,8 +56,10 @@ def paper_tables(dataset: str, scores: Mapping[str, Score]) -> str:
         *([title, *(cell(variant, key) for variant in scores)] for key, title in titles.items()),
         ["RMSE of the last epoch", *(f"{s['rmse_last_epoch']:.2f}" for s in scores.values())],
     ]
+    averaged = round(first["epochs_averaged"])
+    scored = f"means over the last {averaged} epochs" if averaged > 1 else "of the last epoch"
     return (
-        f"{first['units']:.0f} test engines of {dataset}. Scores are means over the last "
-        f"{first['epochs_averaged']:.0f} epochs, with the paper's in brackets.\n\n"
+        f"{first['units']:.0f} test engines of {dataset}. "
+        f"Scores are {scored}, with the paper's in brackets.\n\n"
         + markdown_table(["", *(f"`{variant}`" for variant in scores)], rows)
     )

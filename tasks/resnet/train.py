@@ -1,5 +1,6 @@
 """Stage: train one network. It never sees the test engines, so they can choose no epoch."""
 
+import shutil
 from typing import TYPE_CHECKING
 
 from rulcore.io.fleets import read_fleet
@@ -23,7 +24,10 @@ def run(params: "Params", dataset: str, variant: str) -> None:
     model = ResnetModel(seed=params.seed, rul_cap=training.rul_cap, **settings)
     fleet = read_fleet(layout.fleet("cmapss", dataset), rul="rul")
     checkpoint = layout.checkpoint(STUDY, f"{dataset}-{variant}")
-    for earlier in model.fit_last_epochs(fleet, training.last_epochs, checkpoint):
-        earlier.save(layout.epochs(STUDY, dataset, variant) / str(len(earlier.state.losses)))
+    last_epochs = model.fit_last_epochs(fleet, training.last_epochs, checkpoint)
+    folder = layout.epochs(STUDY, dataset, variant)
+    shutil.rmtree(folder, ignore_errors=True)  # or an earlier run's epochs would be scored too
+    for earlier in last_epochs:
+        earlier.save(folder / str(len(earlier.state.losses)))
     model.save(layout.model(STUDY, dataset, variant))
     checkpoint.unlink()

@@ -1,6 +1,7 @@
 """The time of a training epoch, beside that of the same network in PyTorch's plain layout.
 
-Run it with `make bench`, on an idle machine. The data has the shape of FD001.
+Run it with `make bench`. The two take turns, and CPU time counts.
+The data has the shape of FD001.
 """
 
 import sys
@@ -28,9 +29,9 @@ ROUNDS = 3
 def epoch_seconds(backbone, examples):
     network = Network(backbone, GaussianHead(FEATURES, decay=1.0))
     training = Training(network, examples, Schedule(epochs=1), 0, torch.device("cpu"))
-    start = time.perf_counter()
+    start = time.process_time()
     training.run()
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 if __name__ == "__main__":
@@ -44,5 +45,5 @@ if __name__ == "__main__":
             for _ in range(ROUNDS)
         ]
     ours, plain = np.median(rounds, axis=0)
-    print(f"An epoch of {ROWS:,} windows, one thread, median of {ROUNDS} rounds:")
-    print(f"  rulcore {ours:.1f} s, plain layout {plain:.1f} s: {plain / ours:.1f} times")
+    print(f"An epoch of {ROWS:,} windows, CPU time on one thread, median of {ROUNDS} rounds:")
+    print(f"  rulcore {ours:.1f} s, plain layout {plain:.1f} s: {plain / ours:.2f} times")

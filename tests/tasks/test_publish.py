@@ -118,8 +118,10 @@ def test_the_store_is_in_the_workspace_unless_one_is_named(tmp_path, monkeypatch
 def test_a_curve_becomes_the_history_of_a_metric(stage, workspace):
     write(RESULTS / "curves.json", {"local": {"loss": [3.0, 2.0]}})
     stage()
-    history = client().get_metric_history(runs()[0].info.run_id, "loss")
+    local, static = runs()
+    history = client().get_metric_history(local.info.run_id, "loss")
     assert sorted((point.step, point.value) for point in history) == [(1, 3), (2, 2)]
+    assert "loss" not in static.data.metrics
 
 
 def test_each_variant_of_each_study_becomes_a_run(stage, workspace):

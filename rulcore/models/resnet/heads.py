@@ -1,5 +1,6 @@
 """Heads: from any backbone's features (batch, width) to a distribution of remaining life."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -19,6 +20,9 @@ class Head(nn.Module, ABC):
     @abstractmethod
     def quantiles(self, outputs: Tensor, levels: Tensor) -> Tensor:
         """(batch, levels), at any levels."""
+
+    def start_at(self, rul: Tensor) -> None:
+        """Prepare to learn these labels. Most heads do well enough from random weights."""
 
 
 class PointHead(Head):
@@ -58,6 +62,20 @@ class GaussianHead(Head):
     def loss(self, outputs: Tensor, rul: Tensor) -> Tensor:
         mean, std = outputs.unbind(1)
         return ((rul - mean) / std) ** 2 / 2 + std.log() + self.decay * std**4
+
+    @torch.no_grad()
+    def start_at(self, rul: Tensor) -> None:
+        """Begin near the best constant forecast.
+
+        From zero, the first gradients are so large that Adam takes tiny steps for many epochs.
+        """
+        variance = max(float(rul.var()), 1.0)
+        std = math.sqrt(variance)
+        if self.decay:  # the loss is least where sigma^2 + 4 decay sigma^6 is the variance
+            std = min(std, (variance / (4 * self.decay)) ** (1 / 6))
+        self.linear.weight.zero_()
+        self.linear.bias[0] = rul.mean()
+        self.linear.bias[1] = std + math.log(-math.expm1(-std))  # the inverse of softplus
 
     def quantiles(self, outputs: Tensor, levels: Tensor) -> Tensor:
         return outputs[:, :1] + outputs[:, 1:] * ndtri(levels)

@@ -36,6 +36,9 @@ class Schedule(Settings):
         (0.5, 0.75), description="shares of the epochs after which the rate falls tenfold"
     )
     weight_decay: float = Field(1e-5, ge=0, description="L2 penalty on every weight")
+    warm_start: bool = Field(
+        True, description="the gaussian head starts at the labels' mean and spread, not at random"
+    )
 
 
 class ResnetSettings(Settings):

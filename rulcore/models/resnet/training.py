@@ -49,6 +49,8 @@ class Training:
     recent: list[Weights] = field(default_factory=list)  # after each of the latest epochs
 
     def __post_init__(self) -> None:
+        if self.schedule.warm_start:
+            self.network.head.start_at(torch.as_tensor(self.examples.rul[self.examples.train]))
         parameters = self.network.to(self.device).parameters()
         self.adam = torch.optim.Adam(parameters, weight_decay=self.schedule.weight_decay)
 

@@ -48,7 +48,7 @@ def test_the_papers_sensors_and_scaling(data_dir):
     np.testing.assert_allclose(newest, scaled, atol=0.06)  # the few outliers are clipped first
 
 
-@pytest.mark.parametrize("head", ["point", "quantile"])
+@pytest.mark.parametrize("head", ["point", "gaussian"])
 def test_a_stopped_training_resumes_and_ends_the_same(fleet, head, tmp_path, monkeypatch, caplog):
     whole, write = resnet(head=head).fit(fleet).state, Checkpoint.write
 

@@ -58,6 +58,17 @@ def test_losses_by_hand():
     assert quantile.item() == pytest.approx(0.1 * 6 + 0.5 * 2 + 0.1 * 3)
 
 
+@pytest.mark.parametrize("decay", [0, 1e-5, 1])
+def test_a_warm_gaussian_head_starts_near_the_best_constant_forecast(decay):
+    rul, head = 80 + 40 * torch.randn(2000), GaussianHead(4, decay)
+    head.start_at(rul)
+    stds = np.geomspace(0.1, 100, 2000)
+    best = stds[np.argmin(rul.var().item() / (2 * stds**2) + np.log(stds) + decay * stds**4)]
+    outputs = head(torch.randn(3, 4)).detach()
+    np.testing.assert_allclose(outputs[:, 0], rul.mean(), rtol=1e-6)
+    np.testing.assert_allclose(outputs[:, 1], best, rtol=0.05)
+
+
 @pytest.mark.parametrize("levels", [(0.1, 0.9), (0.1, 0.5, 0.9), (0.02, 0.3, 0.31, 0.6, 0.8)])
 def test_quantiles_never_cross_and_those_of_a_gaussian_give_it_back(levels):
     head = QuantileHead(4, levels).double()
