@@ -198,9 +198,10 @@ scenario:
   splits: 1
   train_share: 0.7
   # The paper's Table III. Those of FD002 apply to what the regression on the operating conditions
-  # leaves. With none, an engine fails at its last cycle.
+  # leaves; the paper prints them without a sign, and sensors 7 and 21 fall. With none, an engine
+  # fails at its last cycle.
   thresholds: {FD001-s2: 643.0, FD001-s7: 552.8, FD001-s13: 2388.125, FD001-s21: 23.28,
-               FD002-s2: 0.125, FD002-s7: 0.125, FD002-s13: 0.1, FD002-s21: 0.025}
+               FD002-s2: 0.125, FD002-s7: -0.125, FD002-s13: 0.1, FD002-s21: -0.025}
   truth_bandwidth: 12  # cycles
   scenarios: 1000
   sweep: [10, 100]  # further numbers of scenarios
