@@ -27,6 +27,7 @@ from rulcore.randomness import stream
 
 FULL_SCALE = 125.0
 MOST_VALIDATION_ROWS = 5000
+DRAWS_IN_A_UNIT = 3  # independent errors that its rows are worth; with 1, a worst row would decide
 LOWER, MEDIAN, UPPER = np.searchsorted(LEVELS, [0.05, 0.5, 0.95])
 
 
@@ -84,9 +85,10 @@ class ResnetModel(Model[ResnetSettings, ResnetState]):
             training = Training(network, examples, settings.schedule, self.seed, device, kept)
             training.run(checkpoint)
             states, rows = [], examples.validation
+            truth, cap = examples.rul[rows], (self.rul_cap or np.inf) / time_unit
             for later, weights in enumerate(reversed(training.recent)):
                 knots = self._network(maker).with_weights(weights).knots(examples.windows, rows)
-                stretch = covering_stretch(knots, examples.rul[rows], fleet.unit_index[rows])
+                stretch = covering_stretch(knots, truth, fleet.unit_index[rows], cap)
                 losses = np.array(training.losses[: settings.schedule.epochs - later])
                 states.append(ResnetState(maker, time_unit, weights, losses, stretch))
         return states[::-1]
@@ -132,14 +134,15 @@ class ResnetModel(Model[ResnetSettings, ResnetState]):
         return forecast
 
 
-def covering_stretch(knots: FloatArray, truth: FloatArray, unit: IntArray) -> float:
+def covering_stretch(knots: FloatArray, truth: FloatArray, unit: IntArray, cap: float) -> float:
     """The factor at which 90 % intervals hold on these units, each weighted equally."""
     if not len(truth):
         return 1.0
     error = truth - knots[:, MEDIAN]
     reach = np.where(error > 0, knots[:, UPPER], knots[:, LOWER]) - knots[:, MEDIAN]
     needed = np.abs(error) / np.maximum(np.abs(reach), TINY)
-    units = len(np.unique(unit))
-    level = min(0.9 * (units + 1) / units, 1.0)  # the next unit is one more
+    needed[knots[:, MEDIAN].clip(0, cap) == truth] = 0  # the forecast will be cut to just there
+    draws = DRAWS_IN_A_UNIT * len(np.unique(unit))
+    level = min(0.9 * (draws + 1) / draws, 1.0)  # the next draw is one more
     weights = 1 / np.bincount(unit)[unit]
     return float(np.quantile(needed, level, weights=weights, method="inverted_cdf"))
