@@ -52,6 +52,7 @@ def score(outcomes: pd.DataFrame, scenarios: int, level: float) -> dict[str, Sco
             "splits": rows.split.nunique(),
             "forecasts": len(rows),
             "running_share": (rows.rul > 0).mean(),
+            "hard_share": rows.hard.mean(),  # of engines that fail short of the threshold
         }
         for name, draws in estimates.items():
             if np.isfinite(draws[0]):
@@ -73,6 +74,7 @@ def _estimates(engines: Engines, rows: pd.DataFrame) -> dict[str, FloatArray]:
     estimates = {
         "rmse": engines.rmse(rows),
         "rmse_running": engines.rmse(running),
+        "rmse_crossing": np.sqrt(engines.mean(rows, rows.crossing_error**2)),
         "mae": engines.mean(rows, (rows.predicted - rows.rul).abs()),
         "rmse_curve": engines.rmse_curve(rows),
         "rmse_curve_raw": np.sqrt(engines.mean(rows, rows.raw_squares, rows.cycles)),
@@ -86,8 +88,6 @@ def _estimates(engines: Engines, rows: pd.DataFrame) -> dict[str, FloatArray]:
             "mpiw": engines.mean(rows, rows.upper - rows.lower),
         }
     return estimates | {
-        "rmse_crossing": np.sqrt(engines.mean(rows, rows.crossing_error**2)),
         "rmse_curve_whole": engines.mean(rows, rows.whole_life_error),
-        "rmse_finite": engines.rmse(rows[rows.never == 0]),
         "never_share": engines.mean(rows, rows.never),
     }

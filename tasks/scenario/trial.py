@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rulcore.features.track import Track
-from rulcore.forecast import Forecast
+from rulcore.forecast import LEVEL_WEIGHTS, Forecast
 from rulcore.models.scenario.course import Course
 from rulcore.models.scenario.model import ScenarioModel
 from rulcore.models.scenario.smoothing import smoothed
@@ -42,7 +42,8 @@ class Trial:
 
     def _runs(self) -> Iterator[tuple[str, int, list[Row]]]:
         usual, weighted = self.study.scenarios, self._weighted(self.forecast)
-        yield "weighted", usual, weighted
+        dated = [row | self._from_new(engine) for engine, row in enumerate(weighted)]
+        yield "weighted", usual, dated
         for variant, forecaster in self.rivals.forecasters().items():
             yield variant, usual, self._single(forecaster)
         if len(self.rivals.modes) > 1:
@@ -75,6 +76,17 @@ class Trial:
             rows.append(self._against_truth(engine, course) | {"predicted": mean} | interval)
         return rows
 
+    def _from_new(self, engine: int) -> Row:
+        """The error of `weighted` in the age at the crossing, be that ahead or already past."""
+        state, track, truth = self.model.state, self.shown[engine], self.truths[engine]
+        assert state.mixture
+        first, seen, now = truth.time[0], np.array([len(track)]), self.now[[engine]]
+        (futures,) = state.mixture.follow(track, seen, now, self.study.scenarios, self.seed, first)
+        crossing = self.forecast.mean[engine] + now[0] - first  # if it outlived every scenario
+        if futures:
+            crossing = futures.remaining(state.limit) @ LEVEL_WEIGHTS
+        return {"crossing_error": crossing - truth.remaining(first)}
+
     def _single(self, forecaster: Forecaster) -> list[Row]:
         """A curve that never fails is taken to do so at its end, the longest training life."""
         rows = []
@@ -99,6 +111,7 @@ class Trial:
         forecast = course.at(truth.time[ahead])
         return {
             "rul": truth.remaining(now),
+            "hard": float(truth.remaining(now) == truth.life - now),
             "cycles": ahead.sum(),
             "curve_squares": ((self._span * (forecast - truth.wear[ahead])) ** 2).sum(),
             "raw_squares": (

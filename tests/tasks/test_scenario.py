@@ -44,10 +44,11 @@ def outcomes(splits):
             "unit": ["a", "b", "c", "d"],
             "rul": [0.0, 10, 20, 30],
             "predicted": [0.0, 13, 16, 30],
+            "crossing_error": [-12.0, 3, -4, 0],
             "cycles": [1, 1, 1, 5],
             "curve_squares": [2.0, 0, 0, 0],
         }
-    ).assign(raw_squares=1.0, lower=0.0, upper=25.0, scenarios=10, modes=1)
+    ).assign(raw_squares=1.0, hard=0.0, lower=0.0, upper=25.0, scenarios=10, modes=1)
     variants = [
         rows.assign(variant="weighted"),
         rows.assign(variant="nn-smooth", predicted=rows.rul + 4),
@@ -60,6 +61,7 @@ def test_the_scores_are_equations_14_and_15():
     expected = {
         "rmse": 2.5,
         "rmse_running": np.sqrt(25 / 3),
+        "rmse_crossing": 6.5,
         "rmse_gain": 1.5,
         "rmse_curve": 0.5,
         "picp": 3 / 4,
@@ -97,6 +99,7 @@ def test_the_stage_scores_every_variant_against_the_crossing_of_the_residual(tmp
     weighted = scores["weighted"]
     assert 0 < weighted["running_share"] < 1
     assert weighted["rmse"] < min(3, weighted["rmse_w10"], scores["fleet-mean"]["rmse"])
+    assert weighted["rmse_crossing"] < 3
     assert "| 46.5 |" in (folder / "tables.md").read_text()
     assert "`weighted-one-mode`" in paper_tables("FD003-s2", scores)
     assert len(list(folder.glob("*.png"))) == 3

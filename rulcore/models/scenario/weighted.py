@@ -55,9 +55,18 @@ class Mixture:
     inflation: float
 
     def follow(
-        self, track: Track, seen: IntArray, now: FloatArray, scenarios: int, seed: int
+        self,
+        track: Track,
+        seen: IntArray,
+        now: FloatArray,
+        scenarios: int,
+        seed: int,
+        since: float = np.inf,
     ) -> Iterator[Futures | None]:
-        """At each time, from the first `seen` readings; None if the unit has outlived all."""
+        """At each time, from the first `seen` readings; None if the unit has outlived all.
+
+        The curves and lives count from the age `since` if that is earlier, to date a past crossing.
+        """
         rungs = max(scenarios // DRAWS, FEWEST_RUNGS)
         ladders = [Evidence(mode, rungs) for mode in self.modes]
         draws = [
@@ -70,7 +79,7 @@ class Mixture:
             posteriors = [ladder.weigh(age, self.inflation) for ladder in ladders]
             best = max(posterior.log_weight.max(initial=-np.inf) for posterior in posteriors)
             parts = [
-                _scenarios(ladder, posterior.above(best - NEGLIGIBLE), own_draws, age)
+                _scenarios(ladder, posterior.above(best - NEGLIGIBLE), own_draws, age, since)
                 for ladder, posterior, own_draws in zip(ladders, posteriors, draws, strict=True)
             ]
             log_weight, left, wear = map(np.concatenate, zip(*parts, strict=True))
@@ -79,10 +88,11 @@ class Mixture:
 
 
 def _scenarios(
-    ladder: Evidence, posterior: Posterior, draws: FloatArray, now: float
+    ladder: Evidence, posterior: Posterior, draws: FloatArray, now: float, since: float
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """A rung stands for a range of lives, and its draws share out the part that is still ahead."""
-    low, high = (np.maximum(ladder.edges[posterior.rung + k, None] - now, 0) for k in (0, 1))
+    start = min(since, now)
+    low, high = (np.maximum(ladder.edges[posterior.rung + k, None], now) - start for k in (0, 1))
     left = low + (high - low) * (np.arange(DRAWS) + 0.5) / DRAWS
-    wear = ladder.curves(posterior, draws[posterior.rung], now + AHEAD * (low + high) / 2)
+    wear = ladder.curves(posterior, draws[posterior.rung], start + AHEAD * (low + high) / 2)
     return posterior.log_weight, left, wear

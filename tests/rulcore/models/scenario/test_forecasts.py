@@ -77,6 +77,15 @@ def test_readings_that_count_for_nothing_leave_the_life_given_survival():
     np.testing.assert_allclose(futures.remaining(None)[5:-5], expected[5:-5], atol=0.2)
 
 
+def test_a_past_crossing_is_dated_when_counting_from_new():
+    time = np.arange(1.0, 81)
+    unit = Track(time, time / 100), np.array([80]), np.array([80.0])
+    (ahead,), (whole,) = (Mixture((MODE,), 1).follow(*unit, 800, 0, age) for age in (np.inf, 0))
+    np.testing.assert_allclose(whole.remaining(None), 80 + ahead.remaining(None))
+    assert np.median(ahead.remaining(0.4)) == 0
+    assert np.median(whole.remaining(0.4)) == pytest.approx(40, abs=1)
+
+
 def test_the_closest_scenario_gives_the_crossing():
     scenarios = Scenarios(np.outer([0.5, 1.2, 3], GRID), np.full(3, 100.0), np.full(3, 0.9))
     assert scenarios.closest(TRACK).remaining(31) == pytest.approx(75 - 31)
