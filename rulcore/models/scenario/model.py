@@ -29,14 +29,6 @@ log = logging.getLogger(__name__)
 NEVER_FAILING = 0.1  # a greater share of the scenarios earns a warning
 
 
-class FailureOrThreshold(Needs):
-    def __str__(self) -> str:
-        return "a failed unit, or a signal with a threshold"
-
-    def unmet(self, fleet: Fleet) -> list[str]:
-        return [] if fleet.columns.threshold else super().unmet(fleet)
-
-
 @dataclass(frozen=True)
 class ScenarioState:
     indicator: Indicator
@@ -50,7 +42,7 @@ class ScenarioModel(ThresholdModel[ScenarioSettings, ScenarioState]):
     """Generated curves of one signal, weighted by how well they match a unit's readings."""
 
     name = "scenario"
-    needs = FailureOrThreshold()
+    needs = Needs(or_threshold=True)
     settings_type = ScenarioSettings
     state_type = ScenarioState
 
