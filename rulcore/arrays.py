@@ -32,3 +32,8 @@ def evenly(count: int, most: int) -> IntArray:
     """The positions of at most `most` of `count` items, spread from the first to the last."""
     kept = min(count, most)
     return np.arange(kept) * (count - 1) // max(kept - 1, 1)
+
+
+def nearness(values: FloatArray, points: FloatArray) -> FloatArray:
+    """(points, values): each value shared between the two rising `points` around it."""
+    return np.array([np.interp(values, points, own) for own in np.eye(len(points))])

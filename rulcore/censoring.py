@@ -15,7 +15,7 @@ GREATEST_WEIGHT = 10.0  # or the few oldest units would decide everything
 
 def weighted_labels(fleet: Fleet, cap: float | None) -> tuple[FloatArray, FloatArray]:
     """Each row's min(remaining life, `cap`) and its weight. Both are zero where it is unknown."""
-    end = np.where(fleet.failed, fleet.failure_time, fleet.time[fleet.last_rows])
+    end = fleet.end_time
     seen_ahead = np.maximum(end[fleet.unit_index] - fleet.time, 0)
     labels = np.minimum(seen_ahead, cap or np.inf)
     known = fleet.failed[fleet.unit_index] | (labels == cap)

@@ -71,7 +71,7 @@ def score_spread(forecast: Forecast, truth: FloatArray, level: float) -> dict[st
         "interval_score": metrics.interval_score(truth, lower, upper, level),
         "quantile_loss_10": metrics.quantile_loss(truth, forecast.quantile(0.1), 0.1),
         "quantile_loss_90": metrics.quantile_loss(truth, forecast.quantile(0.9), 0.9),
-        "crps": metrics.crps(truth, np.minimum(forecast.knots, forecast.horizon)),
+        "crps": metrics.crps(truth, forecast.finite_knots),
     }
 
 

@@ -95,6 +95,11 @@ class Fleet:
         return ~np.isnan(self.failure_time)
 
     @property
+    def end_time(self) -> FloatArray:
+        """The age at which each unit failed, or else was last seen running."""
+        return np.where(self.failed, self.failure_time, self.time[self.last_rows])
+
+    @property
     def rul(self) -> FloatArray:
         """The true remaining life at each row; NaN for a censored unit."""
         return np.maximum(self.failure_time[self.unit_index] - self.time, 0.0)

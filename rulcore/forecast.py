@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray, TextArray, read_only
@@ -17,7 +19,8 @@ LEVELS = read_only(np.concatenate([_TAIL, np.arange(3, 98) / 100, np.round(1 - _
 LEVEL_WEIGHTS = read_only(np.diff(np.concatenate([[0], (LEVELS[1:] + LEVELS[:-1]) / 2, [1]])))
 """The probability nearest to each level: `knots @ LEVEL_WEIGHTS` integrates a quantile function."""
 
-_NORMAL_SCORES = ndtri(LEVELS)
+NORMAL_SCORES = read_only(ndtri(LEVELS))
+MEDIAN = int(np.searchsorted(LEVELS, 0.5))  # its place among the levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +49,7 @@ class Forecast:
     cap: float = np.inf  # if finite, the distributions are those of min(remaining life, cap)
     variance_parts: Mapping[str, FloatArray] = field(default_factory=dict)
     path: DegradationPath | None = None
+    explanation: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # columns, by name
 
     def __post_init__(self) -> None:
         if self.knots.shape != (len(self.unit), len(LEVELS)) or np.isnan(self.knots).any():
@@ -70,12 +74,18 @@ class Forecast:
             note=self.note[rows],
             variance_parts={name: part[rows] for name, part in self.variance_parts.items()},
             path=path and DegradationPath(path.time[rows], path.mean[rows], path.std[rows]),
+            explanation={name: column[rows] for name, column in self.explanation.items()},
         )
+
+    @property
+    def finite_knots(self) -> FloatArray:
+        """With the probability beyond the horizon put at the horizon."""
+        return np.minimum(self.knots, self.horizon)
 
     @property
     def mean(self) -> FloatArray:
         """The mean. Probability beyond the horizon counts as the horizon, making it a floor."""
-        return np.minimum(self.knots, self.horizon) @ LEVEL_WEIGHTS
+        return self.finite_knots @ LEVEL_WEIGHTS
 
     @property
     def median(self) -> FloatArray:
@@ -88,7 +98,7 @@ class Forecast:
     def quantile(self, probability: float) -> FloatArray:
         """The remaining life by which each row has failed with this probability."""
         _require_fraction("probability", probability)
-        position = float(np.interp(ndtri(probability), _NORMAL_SCORES, np.arange(len(LEVELS))))
+        position = float(np.interp(ndtri(probability), NORMAL_SCORES, np.arange(len(LEVELS))))
         if abs(position - round(position)) < 1e-9:  # no 0 * inf beside an open tail
             return self.knots[:, round(position)]
         below, share = int(position), position % 1
@@ -108,7 +118,7 @@ class Forecast:
         above = passed[rows]
         low, high = self.knots[rows, above - 1], self.knots[rows, above]
         position = above - 1 + (values[rows] - low) / (high - low)
-        probability[rows] = ndtr(np.interp(position, np.arange(len(LEVELS)), _NORMAL_SCORES))
+        probability[rows] = ndtr(np.interp(position, np.arange(len(LEVELS)), NORMAL_SCORES))
         return np.where(np.isnan(values), np.nan, probability)
 
     def prob_failure(self, within: float) -> FloatArray:
@@ -130,15 +140,25 @@ class Forecast:
         return replace(self, knots=knots, horizon=np.inf, cap=cap)
 
     def noted(self, rows: BoolArray, note: str) -> "Forecast":
-        """The forecast with `note` added to the marked rows."""
+        """The forecast with `note` added to the marked rows that lack it."""
         if not rows.any():
             return self
         notes = self.note.copy()
-        notes[rows] = [f"{earlier}; {note}" if earlier else note for earlier in notes[rows]]
+        notes[rows] = [
+            earlier if note in earlier else f"{earlier}; {note}".removeprefix("; ")
+            for earlier in notes[rows]
+        ]
         return replace(self, note=notes)
 
-    def to_frame(self, level: float = 0.9, horizon: float | None = None) -> pd.DataFrame:
-        """The table that `rul predict` writes; `horizon` adds the column `p_fail`."""
+    def to_frame(
+        self, level: float = 0.9, horizon: float | None = None, *, explain: bool = False
+    ) -> pd.DataFrame:
+        """The table that `rul predict` writes. `horizon` and `explain` add columns."""
+        if explain and not self.explanation:
+            raise InputError(
+                "Only the model path explains a forecast, alone or as a part of auto. "
+                "Fit it with --model path."
+            )
         lower, upper = self.interval(level)
         frame = pd.DataFrame(
             {
@@ -151,7 +171,9 @@ class Forecast:
                 "note": self.note,
             }
         )
-        return frame if horizon is None else frame.assign(p_fail=self.prob_failure(horizon))
+        if horizon is not None:
+            frame = frame.assign(p_fail=self.prob_failure(horizon))
+        return frame.assign(**self.explanation) if explain else frame
 
 
 def _require_fraction(name: str, value: float) -> None:

@@ -99,8 +99,12 @@ def quantile_loss(truth: FloatArray, quantile: FloatArray, probability: float) -
 
 
 def crps(truth: FloatArray, knots: FloatArray) -> float:
+    return _mean(crps_by_row(truth, knots))
+
+
+def crps_by_row(truth: FloatArray, knots: FloatArray) -> FloatArray:
     """Continuous ranked probability score: twice the pinball loss, integrated over `LEVELS`."""
-    return _mean(2 * _pinball(truth[:, None] - knots, LEVELS) @ LEVEL_WEIGHTS)
+    return 2 * _pinball(truth[:, None] - knots, LEVELS) @ LEVEL_WEIGHTS
 
 
 def _pinball(shortfall: FloatArray, probability: float | FloatArray) -> FloatArray:

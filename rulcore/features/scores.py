@@ -9,6 +9,7 @@ from rulcore.errors import InputError
 from rulcore.features.bounds import Bounds
 from rulcore.features.regimes import RegimeNormaliser
 from rulcore.fleet import Fleet
+from rulcore.forecast import Forecast
 
 LATE_SHARE = 0.2  # of a typical record
 
@@ -56,6 +57,12 @@ class SignalScorer:
             "a reading out of range": self.bounds.beyond(self._scores(fleet)).sum(axis=1) > 0,
             "the record starts late": starts_late[fleet.unit_index],
         }
+
+    def noted(self, forecast: Forecast, fleet: Fleet, rows: IntArray) -> Forecast:
+        """The forecast at `rows`, with a note on each novelty."""
+        for novelty, marked in self.novelties(fleet).items():
+            forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
+        return forecast
 
     def _scores(self, fleet: Fleet) -> FloatArray:
         return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.kept]

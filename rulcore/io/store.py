@@ -12,7 +12,7 @@ import zipfile
 from collections.abc import Mapping
 from pathlib import Path
 from types import GenericAlias
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar, runtime_checkable
 
 import numpy as np
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
@@ -25,6 +25,13 @@ MANIFEST = "manifest.json"
 ARRAYS = "arrays.npz"
 
 ValueT = TypeVar("ValueT")
+
+
+@runtime_checkable
+class Storable(Protocol):
+    """An object that is no dataclass, and says what to store of it."""
+
+    def _content(self) -> dict[str, Any]: ...
 
 
 def write_folder(folder: Path, content: Mapping[str, object]) -> None:
@@ -101,6 +108,8 @@ def _extract_arrays(value: object, key: str, arrays: dict[str, Any]) -> Any:
         return value.item()
     if isinstance(value, BaseModel):
         return value.model_dump(mode="json")
+    if isinstance(value, Storable):
+        value = value._content()
     if dataclasses.is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
     if isinstance(value, Mapping):

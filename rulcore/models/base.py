@@ -95,9 +95,17 @@ class Model(ABC, Generic[SettingsT, StateT]):
 
     def predict(self, fleet: Fleet, *, last_only: bool = False) -> Forecast:
         """One distribution for each row of `fleet`, or for each unit's last row."""
+        fleet = require_fleet(fleet)
+        return self._predict_at(fleet, fleet.last_rows if last_only else np.arange(len(fleet)))
+
+    def save(self, folder: str | Path) -> None:
+        """Write a folder that `rulcore.load` reads. An earlier model there is replaced."""
+        store.write_folder(Path(folder), self._content())
+
+    def _predict_at(self, fleet: Fleet, rows: IntArray) -> Forecast:
+        """`predict` at any rising rows: for cross-validation, and for models made of models."""
         experience, _ = self._require_fitted()
-        fleet = require_fleet(fleet).with_columns(experience.columns)
-        rows = fleet.last_rows if last_only else np.arange(len(fleet))
+        fleet = fleet.with_columns(experience.columns)
         forecast = self._forecast(fleet, rows)
         too_old = forecast.time > experience.oldest_age
         forecast = forecast.noted(too_old, "outside experience: older than every training unit")
@@ -115,10 +123,9 @@ class Model(ABC, Generic[SettingsT, StateT]):
             forecast = forecast.capped(self.rul_cap)
         return forecast.noted(np.isinf(forecast.knots[:, -1]), "may outlive the model's horizon")
 
-    def save(self, folder: str | Path) -> None:
-        """Write a folder that `rulcore.load` reads. An earlier model there is replaced."""
+    def _content(self) -> dict[str, Any]:
         experience, state = self._require_fitted()
-        content = {
+        return {
             "model": self.name,
             "written_by": f"rulcore {__version__}",
             "seed": self.seed,
@@ -127,7 +134,6 @@ class Model(ABC, Generic[SettingsT, StateT]):
             "experience": experience,
             "state": state,
         }
-        store.write_folder(Path(folder), content)
 
     @classmethod
     def _restore(cls, content: dict[str, Any], folder: Path) -> Self:

@@ -14,9 +14,12 @@ class Needs:
     failed_units: int = 1  # none will do only with a threshold, towards which lives extrapolate
     threshold: bool = False
     even_steps: bool = False
+    or_threshold: bool = False  # a threshold will do in place of the failed units
 
     def __str__(self) -> str:
         parts = [f"{self.failed_units} or more failed units"] if self.failed_units else []
+        if self.or_threshold:
+            parts.append("or a signal with a threshold")
         if self.threshold:
             parts.append("a signal with a threshold")
         if self.even_steps:
@@ -26,7 +29,8 @@ class Needs:
     def unmet(self, fleet: Fleet) -> list[str]:
         """Why a model with these needs does not apply to `fleet`; empty if it does."""
         reasons = []
-        if (failed := int((fleet.failure_time > 0).sum())) < self.failed_units:
+        failed = int((fleet.failure_time > 0).sum())
+        if failed < self.failed_units and not (self.or_threshold and fleet.columns.threshold):
             reasons.append(
                 f"it needs at least {self.failed_units} failed units, and the fleet has {failed} "
                 "(--threshold, --failed and --rul say which units failed)"

@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from rulcore.models.base import Model
 
 MODELS = {
+    "auto": "rulcore.models.auto.model:AutoModel",
+    "path": "rulcore.models.path.model:PathModel",
+    "boosted": "rulcore.models.boosted.model:BoostedModel",
+    "weibull": "rulcore.models.weibull:WeibullModel",
+    "calibrated": "rulcore.models.calibrated:CalibratedModel",
     "esn": "rulcore.models.esn.model:EsnModel",
     "particle-filter": "rulcore.models.particle.model:ParticleFilterModel",
     "bootstrap-fleet": "rulcore.models.bootstrap.from_fleet:FleetBootstrap",
@@ -20,7 +25,7 @@ MODELS = {
     "resnet": "rulcore.models.resnet.model:ResnetModel",
     "scenario": "rulcore.models.scenario.model:ScenarioModel",
 }
-DEFAULT_MODEL = "esn"
+DEFAULT_MODEL = "auto"
 
 
 def model_names() -> list[str]:
@@ -44,11 +49,14 @@ def load(folder: str | Path) -> "Model[Any, Any]":
     """The model that `Model.save` wrote to `folder`."""
     from rulcore.io.store import read_folder  # it imports NumPy, which listing names does not need
 
-    content = read_folder(Path(folder))
+    return restore(read_folder(Path(folder)), Path(folder))
+
+
+def restore(content: dict[str, Any], folder: Path) -> "Model[Any, Any]":
     name = str(content.get("model"))
     if name not in MODELS:
         raise InputError(
             f"{folder} holds no model that this rulcore knows (its name is {name!r}). "
             "Upgrade rulcore, or give the folder that `rul fit --out` wrote."
         )
-    return model_class(name)._restore(content, Path(folder))
+    return model_class(name)._restore(content, folder)

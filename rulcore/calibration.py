@@ -1,0 +1,118 @@
+"""Recalibrating whole distributions, so that they hold on units which the model never saw.
+
+The truth's place in a forecast is measured as a normal score. On a calibrated model those scores
+are standard normal; otherwise their own quantiles say where to read each of the model's. This is
+Kuleshov, Fenner and Ermon's "Accurate uncertainties for deep learning using calibrated regression",
+with units in place of rows, since rows of one unit are not exchangeable.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtr, ndtri, stdtrit
+
+from rulcore.arrays import TINY, BoolArray, FloatArray
+from rulcore.forecast import LEVELS, MEDIAN, NORMAL_SCORES, Forecast
+from rulcore.validation import Trial
+
+LAST = len(LEVELS) - 1
+DOUBT = 10.0  # so many units are half believed, if they ask for a shift or for narrower intervals
+LEAST_FREEDOM = 3  # of the Student t that continues the tails
+LEAST_SLOPE = 1e-3  # of the median, for each normal score: even a point forecast can be widened
+
+
+@dataclass(frozen=True)
+class Calibration:
+    scores: FloatArray  # (levels,) at which the model's own distribution is read
+
+    @classmethod
+    def none(cls) -> "Calibration":
+        return cls(np.array(NORMAL_SCORES))
+
+    @classmethod
+    def fit(cls, forecast: Forecast, trial: Trial) -> "Calibration":
+        """`forecast` is at the rows of `trial`, by models that did not learn from their units."""
+        scores, exact = normal_scores(forecast.knots, trial.truth, trial.exact)
+        units = trial.units
+        if units < 2 or not exact.any():
+            return cls.none()
+        steps, reached = _kaplan_meier(scores, exact, trial.weight)
+        # The next unit is one more, so an interval that is to hold 90 % must hold more of these.
+        asked = 0.5 + (LEVELS - 0.5) * (units + 1) / units
+        resolved = (np.abs(2 * asked - 1) <= units / (units + 1)) & (asked <= reached[-1])
+        if resolved.sum() < 2:
+            return cls.none()
+        measured = np.interp(asked, reached, steps)
+        centre = measured[MEDIAN] if resolved[MEDIAN] else 0.0
+        reach = _with_tails(measured - centre, resolved, max(units - 1, LEAST_FREEDOM))
+        belief = units / (units + DOUBT)
+        narrower = np.abs(reach) < np.abs(NORMAL_SCORES)
+        reach = np.where(narrower, belief * reach + (1 - belief) * NORMAL_SCORES, reach)
+        return cls(np.sort(belief * centre + reach))
+
+    def apply(self, forecast: Forecast) -> Forecast:
+        """Variance parts and paths stay the model's own."""
+        knots, inside = forecast.knots, np.clip(self.scores, *NORMAL_SCORES[[0, -1]])
+        position = np.interp(inside, NORMAL_SCORES, np.arange(len(LEVELS)))
+        low, high = (
+            knots[:, np.floor(position).astype(int)],
+            knots[:, np.ceil(position).astype(int)],
+        )
+        gap = np.subtract(high, low, out=np.zeros_like(low), where=high > low)
+        falling, rising = _tail_slopes(knots)
+        beyond = self.scores - inside
+        tails = np.outer(falling, np.minimum(beyond, 0)) + np.outer(rising, np.maximum(beyond, 0))
+        knots = low + position % 1 * gap + tails
+        limit = min(forecast.cap, forecast.horizon)
+        return replace(forecast, knots=np.where(np.isinf(knots), knots, np.minimum(knots, limit)))
+
+
+def normal_scores(
+    knots: FloatArray, truth: FloatArray, exact: BoolArray
+) -> tuple[FloatArray, BoolArray]:
+    """Where each truth falls in its distribution, and whether that is exact or a lower bound."""
+    rows, under = np.arange(len(knots)), (knots < truth[:, None]).sum(axis=1)
+    below, above = np.maximum(under - 1, 0), np.minimum(under, LAST)
+    low, high = knots[rows, below], knots[rows, above]
+    between = (above > below) & np.isfinite(high)
+    gap = np.subtract(high, low, out=np.full(len(rows), np.inf), where=between)
+    share = np.where(between, truth - low, 0) / gap
+    scores = np.interp(below + share, np.arange(len(LEVELS)), NORMAL_SCORES)
+
+    falling, rising = _tail_slopes(knots)
+    scores -= np.where(np.isfinite(knots[:, 0]), np.maximum(knots[:, 0] - truth, 0), 0) / falling
+    scores += np.maximum(truth - knots[:, -1], 0) / rising
+    # A truth that many quantiles share, such as zero, takes the middle of their probability.
+    tied = exact & ((equal := (knots == truth[:, None]).sum(axis=1)) > 1)
+    scores[tied] = ndtri((ndtr(scores[tied]) + LEVELS[(under + equal - 1)[tied]]) / 2)
+    return scores, exact & np.isfinite(high)
+
+
+def _tail_slopes(knots: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Of the lines that continue each quantile function below its first knot and above its last."""
+    first, median, last = np.nan_to_num(knots[:, [0, MEDIAN, LAST]], posinf=0).T
+    least = LEAST_SLOPE * median + TINY
+    return (
+        np.maximum((median - first) / NORMAL_SCORES[-1], least),
+        np.maximum((last - median) / NORMAL_SCORES[-1], least),
+    )
+
+
+def _kaplan_meier(
+    scores: FloatArray, exact: BoolArray, weight: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The exact scores in order, and the probability reached in the middle of each one's step."""
+    order = np.lexsort((~exact, scores))
+    scores, exact, weight = scores[order], exact[order], weight[order]
+    at_risk = np.cumsum(weight[::-1])[::-1]
+    survival = np.cumprod(np.append(1, 1 - (weight / at_risk)[exact]))
+    return scores[exact], 1 - (survival[1:] + survival[:-1]) / 2
+
+
+def _with_tails(reach: FloatArray, resolved: BoolArray, freedom: int) -> FloatArray:
+    """Levels that so few units cannot resolve follow a Student t through the last that they can."""
+    student = stdtrit(freedom, LEVELS)
+    first, last = np.flatnonzero(resolved)[[0, -1]]
+    lower = reach[first] / student[first]
+    upper = reach[last] / student[last] if last > MEDIAN else lower
+    return np.where(resolved, reach, student * np.where(student < student[first], lower, upper))

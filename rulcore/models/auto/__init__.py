@@ -1,0 +1,1 @@
+"""The default model: it cross-validates the others, blends the best, and calibrates the blend."""

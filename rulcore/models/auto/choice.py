@@ -1,0 +1,56 @@
+"""From the models' out-of-fold forecasts to one calibrated blend."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rulcore.arrays import IntArray
+from rulcore.calibration import Calibration
+from rulcore.forecast import Forecast
+from rulcore.models.auto.blend import Blend
+from rulcore.validation import Trial, fold_by_fold
+
+BASELINE = "weibull"
+UNTESTED_CHOICE = "path"  # it allows for its own ignorance, and can do with a threshold alone
+FEWEST_FAILURES = 6  # with fewer, cross-validation would choose by chance
+LEAST_GAIN = 0.05  # in CRPS over the baseline; the best of several models gains a little by luck
+
+
+@dataclass(frozen=True)
+class Choice:
+    blend: Blend
+    calibration: Calibration
+
+    @classmethod
+    def untested(cls) -> "Choice":
+        return cls(Blend.of_one(UNTESTED_CHOICE), Calibration.none())
+
+    @classmethod
+    def fit(cls, forecasts: Mapping[str, Forecast], trial: Trial) -> "Choice":
+        blend = Blend.fit(forecasts, trial)
+        if not _clearly_better(blend.apply(forecasts), forecasts[BASELINE], trial):
+            blend = Blend.of_one(BASELINE)
+        return cls(blend, Calibration.fit(blend.apply(forecasts), trial))
+
+    def apply(self, forecasts: Mapping[str, Forecast]) -> Forecast:
+        return self.calibration.apply(self.blend.apply(forecasts))
+
+
+def chosen_out_of_fold(
+    forecasts: Mapping[str, Forecast], trial: Trial, folds: IntArray
+) -> Forecast:
+    """Each fold's forecast, blended and calibrated as the other folds ask."""
+
+    def forecast(fold: int) -> Forecast:
+        own = folds[trial.unit] == fold
+        choice = Choice.fit({name: whole[~own] for name, whole in forecasts.items()}, trial[~own])
+        return choice.apply({name: whole[own] for name, whole in forecasts.items()})
+
+    return fold_by_fold(forecast, trial, folds)
+
+
+def _clearly_better(forecast: Forecast, baseline: Forecast, trial: Trial) -> bool:
+    gains = trial.crps(baseline) - trial.crps(forecast)
+    standard_error = np.sqrt(len(gains)) * gains.std()
+    return bool(gains.sum() > max(LEAST_GAIN * trial.crps(baseline).sum(), standard_error))

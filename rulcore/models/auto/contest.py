@@ -1,0 +1,98 @@
+"""Cross-validating every model that applies to a fleet and fits in the budget."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pydantic import Field, PositiveFloat, field_validator
+
+from rulcore.arrays import IntArray
+from rulcore.errors import InputError, suggest
+from rulcore.fleet import Fleet
+from rulcore.forecast import Forecast
+from rulcore.models.auto.choice import BASELINE
+from rulcore.models.auto.costs import ALWAYS_TRIED, COSTS
+from rulcore.models.registry import create
+from rulcore.randomness import stream
+from rulcore.settings import Settings
+from rulcore.validation import Trial, deal_folds, out_of_fold
+
+log = logging.getLogger(__name__)
+
+AMPLE_FAILURES = 100  # a sample of a large fleet keeps so many, whatever the budget
+
+
+class ContestSettings(Settings):
+    budget: PositiveFloat = Field(90, description="seconds on two cores, by estimate")
+    models: tuple[str, ...] | None = Field(
+        None, description="try just these, as [path, esn], whatever they cost; null to choose"
+    )
+    folds: int = Field(5, ge=2, description="of the cross-validation")
+
+    @field_validator("models", mode="before")
+    @classmethod
+    def _are_candidates(cls, names: object) -> object:
+        names = [names] if isinstance(names, str) else names
+        for name in map(str, names if isinstance(names, Sequence) else ()):
+            if name not in COSTS:
+                raise ValueError(f"{name!r} is not a model to try. {suggest(name, COSTS)}")
+        return names
+
+
+@dataclass(frozen=True)
+class Contest:
+    trial: Trial
+    folds: IntArray
+    forecasts: dict[str, Forecast]  # out of fold, at the trial's rows
+    left_out: dict[str, str]  # and why
+
+    @classmethod
+    def run(
+        cls, fleet: Fleet, settings: ContestSettings, seed: int, cap: float | None
+    ) -> "Contest":
+        """Costs are estimated and not timed, so that a busy machine makes the same choice."""
+        required = ALWAYS_TRIED if settings.models is None else (BASELINE, *settings.models)
+        fleet = _affordable(fleet, settings, seed)
+        trial, folds = Trial.of(fleet, cap), deal_folds(fleet, settings.folds, seed)
+        log.info(
+            "Cross-validating on %d units in %d folds, within about %g s.",
+            *(len(fleet.units), folds.max() + 1, settings.budget),
+        )
+        forecasts, left_out, spent = {}, {}, 0.0
+        for name in COSTS if settings.models is None else dict.fromkeys(required):
+            cost = COSTS[name].seconds(trial, settings.folds)
+            if name not in required and spent + cost > settings.budget:
+                applies = fleet.columns.threshold or not COSTS[name].needs_threshold
+                left_out[name] = "over the budget" if applies else "needs a threshold"
+                continue
+            model = create(name, seed=seed, rul_cap=cap)
+            if model.needs.unmet(fleet):
+                left_out[name] = f"needs {model.needs}"
+                continue
+            spent += cost
+            try:
+                forecasts[name] = out_of_fold(model, trial, folds)
+            except (ValueError, ArithmeticError, RuntimeError) as error:
+                if name == BASELINE:
+                    raise InputError(f"Cross-validation holds units out, and then: {error}") from None
+                left_out[name] = str(error).rstrip(".")
+            else:
+                crps = trial.crps(forecasts[name]).sum()
+                coverage = trial.coverage(forecasts[name], 0.9)
+                log.info("  %-16s CRPS %-9.4g 90 %% coverage %.2f", name, crps, coverage)
+        for reason in dict.fromkeys(left_out.values()):
+            names = [name for name in left_out if left_out[name] == reason]
+            log.info("  Left out %s: %s.", ", ".join(names), reason)
+        return cls(trial, folds, forecasts, left_out)
+
+
+def _affordable(fleet: Fleet, settings: ContestSettings, seed: int) -> Fleet:
+    """A random sample of the units, if even the first models would overrun the budget on all."""
+    trial = Trial.of(fleet, None)
+    cost = sum(COSTS[name].seconds(trial, settings.folds) for name in ALWAYS_TRIED)
+    share = max(settings.budget / cost, AMPLE_FAILURES / fleet.failed.sum())
+    if share >= 1:
+        return fleet
+    kept = stream(seed, "sample").permutation(len(fleet.units)) < share * len(fleet.units)
+    return fleet.where(np.asarray(kept)[fleet.unit_index])

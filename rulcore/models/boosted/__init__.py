@@ -1,0 +1,1 @@
+"""Gradient-boosted trees on features of the whole history."""

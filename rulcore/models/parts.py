@@ -1,0 +1,17 @@
+"""What a model needs in order to hold other models."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from rulcore.models.base import Model
+from rulcore.models.registry import restore
+
+
+def _restored(stored: object) -> object:
+    return restore(stored, Path("a part")) if isinstance(stored, dict) else stored
+
+
+Part = Annotated[Model[Any, Any], BeforeValidator(_restored)]
+"""A fitted model, as a field of another's state. It is saved and loaded with that state."""

@@ -1,0 +1,1 @@
+"""A hierarchical Bayesian model of the path from new to failed."""

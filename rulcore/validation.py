@@ -1,0 +1,138 @@
+"""Cross-validation by unit: each unit is forecast by a model that never saw it."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from copy import copy
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rulcore.arrays import BoolArray, FloatArray, IntArray
+from rulcore.censoring import weighted_labels
+from rulcore.fleet import Fleet
+from rulcore.forecast import Forecast
+from rulcore.metrics import crps_by_row
+from rulcore.randomness import stream
+
+if TYPE_CHECKING:
+    from rulcore.models.base import Model
+
+ROWS_OF_A_UNIT = 20
+MOST_ROWS = 6000
+GOLDEN_RATIO = (1 + 5**0.5) / 2
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The rows of a fleet at which forecasts are scored, and what is known of the truth there."""
+
+    fleet: Fleet
+    rows: IntArray
+    cap: float | None = None
+
+    @classmethod
+    def of(cls, fleet: Fleet, cap: float | None) -> "Trial":
+        """A few rows of each unit, evenly spread. More would tell little that is new."""
+        most = np.clip(MOST_ROWS // len(fleet.units), 1, ROWS_OF_A_UNIT)
+        rows = []
+        for unit, (first, length) in enumerate(zip(fleet.first_rows, fleet.lengths, strict=True)):
+            # Each unit has its own offset, so that together they cover every stage of life.
+            places = np.arange(min(length, most)) + (0.5 + unit * GOLDEN_RATIO) % 1
+            rows.append(first + (places * length / len(places)).astype(int))
+        return cls(fleet, np.concatenate(rows), cap)
+
+    def __getitem__(self, places: BoolArray) -> "Trial":
+        return Trial(self.fleet, self.rows[places], self.cap)
+
+    @cached_property
+    def unit(self) -> IntArray:
+        return self.fleet.unit_index[self.rows]
+
+    @cached_property
+    def weight(self) -> FloatArray:
+        """Each unit counts once, however many rows it has."""
+        return 1 / np.bincount(self.unit)[self.unit]
+
+    @cached_property
+    def truth(self) -> FloatArray:
+        """The remaining life, or where it is not `exact`, a time that the unit outlasted."""
+        ahead = self.fleet.end_time[self.unit] - self.fleet.time[self.rows]
+        return np.clip(ahead, 0, self.cap or np.inf)
+
+    @property
+    def exact(self) -> BoolArray:
+        return self.fleet.failed[self.unit] & (self.truth != self.cap)
+
+    @cached_property
+    def scoring_weight(self) -> FloatArray:
+        """Zero where the label is unknown, and greater on the labels that stand in for those."""
+        weight = self.weight * weighted_labels(self.fleet, self.cap)[1][self.rows]
+        return weight / weight.sum()
+
+    @property
+    def units(self) -> int:
+        """How many have a known label."""
+        return len(np.unique(self.unit[self.scoring_weight > 0]))
+
+    def crps(self, forecast: Forecast) -> FloatArray:
+        """Each scored unit's part of the mean CRPS."""
+        parts = self.scoring_weight * crps_by_row(self.truth, forecast.finite_knots)
+        return np.bincount(self.unit, parts)[np.unique(self.unit[self.scoring_weight > 0])]
+
+    def coverage(self, forecast: Forecast, level: float) -> float:
+        lower, upper = forecast.interval(level)
+        return float(self.scoring_weight @ ((lower <= self.truth) & (self.truth <= upper)))
+
+
+def deal_folds(fleet: Fleet, count: int, seed: int) -> IntArray:
+    """Each unit's fold. Every fold gets its share of the failures, and of short and long lives."""
+    rng, units = stream(seed, "folds"), len(fleet.units)
+    count = min(count, units)
+    by_life = np.lexsort((fleet.end_time, ~fleet.failed))
+    hands = np.concatenate([rng.permutation(count) for _ in range(0, units, count)])
+    folds = np.empty(units, dtype=int)
+    folds[by_life] = hands[:units]
+    return folds
+
+
+def out_of_fold(model: "Model[Any, Any]", trial: Trial, folds: IntArray) -> Forecast:
+    """The forecast at the trial's rows, each by a copy of `model` fitted on the other folds."""
+
+    def forecast(fold: int) -> Forecast:
+        fleet, held_out = trial.fleet, (folds == fold)[trial.fleet.unit_index]
+        rows = (np.cumsum(held_out) - 1)[trial.rows[held_out[trial.rows]]]
+        with quietly():
+            return copy(model).fit(fleet.where(~held_out))._predict_at(fleet.where(held_out), rows)
+
+    return fold_by_fold(forecast, trial, folds)
+
+
+def fold_by_fold(forecast: Callable[[int], Forecast], trial: Trial, folds: IntArray) -> Forecast:
+    """What `forecast` gives at each fold's rows, joined in the order of the trial's rows."""
+    parts = [forecast(fold) for fold in np.unique(folds[trial.unit])]
+    return _joined(parts)[np.argsort(np.argsort(folds[trial.unit], kind="stable"))]
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """What a model says of one fold would only repeat what it says of the whole fleet."""
+    logger = logging.getLogger("rulcore")
+    level = logger.level
+    logger.setLevel(logging.ERROR)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+
+
+def _joined(parts: Sequence[Forecast]) -> Forecast:
+    unit, time, knots, note = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("unit", "time", "knots", "note")
+    )
+    horizons = [part.horizon for part in parts if np.isinf(part.knots).any()]
+    horizon = max(*horizons, knots[np.isfinite(knots)].max(initial=0)) if horizons else np.inf
+    return Forecast(unit, time, knots, note, horizon, parts[0].cap)
