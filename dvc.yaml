@@ -866,6 +866,56 @@ stages:
         - data/models/scenario/${key}
         - data/results/scenario/${key}
 
+  leaderboard:
+    foreach: ${datasets.leaderboard}
+    do:
+      cmd: python -P -m tasks leaderboard.turbofans ${item} ${key}
+      params:
+        - seed
+        - leaderboard.models
+        - leaderboard.settings
+        - leaderboard.level
+        - leaderboard.turbofans
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - data/fleets/${item}/${key}-test.parquet
+        - rulcore/errors.py
+      outs:
+        - data/models/leaderboard/${key}
+        - data/forecasts/leaderboard/${key}
+        - data/results/leaderboard/${key}
+
+  leaderboard-pooled:
+    foreach: ${datasets.leaderboard_pooled}
+    do:
+      cmd: python -P -m tasks leaderboard.pooled ${key}
+      params:
+        - datasets.leaderboard
+        - leaderboard.models
+        - leaderboard.level
+        - leaderboard.turbofans
+      deps:
+        - data/forecasts/leaderboard
+        - rulcore/errors.py
+      outs:
+        - data/results/leaderboard/${key}
+
+  leaderboard-measured:
+    foreach: ${datasets.leaderboard_measured}
+    do:
+      cmd: python -P -m tasks leaderboard.measured ${item} ${key}
+      params:
+        - seed
+        - leaderboard.models
+        - leaderboard.settings
+        - leaderboard.level
+        - leaderboard.measured
+      deps:
+        - data/fleets/${item}/${key}-train.parquet
+        - rulcore/errors.py
+      outs:
+        - data/results/leaderboard/${key}
+
   results:
     foreach: ${datasets.studies}
     do:

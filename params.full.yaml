@@ -55,8 +55,18 @@ resnet:
     last_epochs: 10
 
 datasets:
+  download: [cmapss, filter-phme20, milling-nasa,
+             crack-virkler, laser-gaas, battery-nasa, filter-hse-varying-quality]
+  leaderboard_measured: {cracks: crack-virkler, lasers: laser-gaas, batteries: battery-nasa,
+                         filters-hse: filter-hse-varying-quality}
   scenario: {FD003-s7: cmapss, FD003-s21: cmapss, FD004-s7: cmapss, FD004-s21: cmapss}
 
 scenario:
   splits: 10
   sweep: [10, 30, 100, 300, 3000]
+
+leaderboard:
+  settings:
+    auto: {models: null, folds: 5}
+  measured:
+    folds: 5

@@ -7,7 +7,7 @@ seed: 0
 # Under each protocol, `data set: its source`. To need no download, keep only what is `simulated`.
 # For the ESN paper's own engines, add phm08 to `download` and `PHM08: phm08` to `esn`.
 datasets:
-  studies: [esn, uncertainty, gp, resnet, scenario]
+  studies: [esn, uncertainty, gp, resnet, scenario, leaderboard]
   download: [cmapss, filter-phme20, milling-nasa]
   esn: {FD002: cmapss, fleet: simulated}
   esn_synthetic: {ar: simulated}
@@ -18,6 +18,9 @@ datasets:
   resnet: {FD001: cmapss, FD003: cmapss}
   scenario: {FD001-s2: cmapss, FD001-s7: cmapss, FD001-s13: cmapss, FD001-s21: cmapss,
              FD002-s2: cmapss, FD002-s7: cmapss, FD002-s13: cmapss, FD002-s21: cmapss}
+  leaderboard: {FD001: cmapss, FD002: cmapss, FD003: cmapss, FD004: cmapss}
+  leaderboard_pooled: {pooled: cmapss}
+  leaderboard_measured: {milling: milling-nasa, filters-phme: filter-phme20}
 
 # docs/simulators.md lists further keys.
 simulate:
@@ -208,3 +211,20 @@ scenario:
   explained: 0.999
   window: 30  # of the linear autoregression
   level: 0.9
+
+leaderboard:
+  models: [auto, path, boosted, weibull]
+  settings:  # by model; the full size has auto's defaults
+    auto: {models: [path, boosted], folds: 2}
+  level: 0.9
+  turbofans:
+    rul_cap: 125
+  measured:
+    folds: 3
+    thresholds:  # on each fleet's first signal
+      cracks: 49.8  # mm
+      lasers: 10  # per cent more current
+      batteries: 1.4  # Ah
+      milling: 0.45  # mm of flank wear
+      filters-phme: 20  # psi
+      filters-hse: 600  # Pa

@@ -50,9 +50,23 @@ def _add_model_commands(commands: "Commands") -> None:
     fit.add_argument(
         "--model", default=DEFAULT_MODEL, metavar="NAME", help="see `rul models` (%(default)s)"
     )
-    fit.add_argument("--rul-cap", type=float, metavar="N", help="forecast min(RUL, N)")
+    fit.add_argument(
+        "--calibrate", action="store_true", help="correct the intervals by cross-validation"
+    )
+    _add_cap(fit)
     _add_settings(fit, "a setting of the model; `rul models NAME` lists them")
     _add_fleet_options(fit)
+
+    compare = _command(commands, "compare", "rank the models on a fleet, by cross-validation")
+    _add_files(compare)
+    compare.add_argument(
+        "--model", action="append", metavar="NAME", help="try this, whatever it costs; repeatable"
+    )
+    _add_cap(compare)
+    _add_level(compare)
+    compare.add_argument("--json", action="store_true", help="print the metrics as JSON")
+    _add_settings(compare, "a setting of auto, such as budget=600")
+    _add_fleet_options(compare)
 
     predict = _command(commands, "predict", "forecast the remaining life of each unit")
     _add_model_and_files(predict)
@@ -62,6 +76,9 @@ def _add_model_commands(commands: "Commands") -> None:
     )
     predict.add_argument(
         "--horizon", type=float, metavar="H", help="add p_fail, the chance of failing within H"
+    )
+    predict.add_argument(
+        "--explain", action="store_true", help="add the likely fault mode and the driving signals"
     )
 
     evaluate = _command(commands, "evaluate", "score a model on units whose lives are known")
@@ -134,6 +151,14 @@ def _add_model_and_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("model_dir", type=Path, metavar="MODEL_DIR", help="what `rul fit` wrote")
     _add_files(parser)
     _add_row_options(parser)
+    _add_level(parser)
+
+
+def _add_cap(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--rul-cap", type=float, metavar="N", help="forecast min(RUL, N)")
+
+
+def _add_level(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--level", type=float, default=0.9, help="the probability in the interval (%(default)s)"
     )

@@ -97,7 +97,7 @@ class Forecast:
 
     def quantile(self, probability: float) -> FloatArray:
         """The remaining life by which each row has failed with this probability."""
-        _require_fraction("probability", probability)
+        require_fraction("probability", probability)
         position = float(np.interp(ndtri(probability), NORMAL_SCORES, np.arange(len(LEVELS))))
         if abs(position - round(position)) < 1e-9:  # no 0 * inf beside an open tail
             return self.knots[:, round(position)]
@@ -106,7 +106,7 @@ class Forecast:
 
     def interval(self, level: float = 0.9) -> tuple[FloatArray, FloatArray]:
         """The lower and upper ends of the central interval that holds `level`."""
-        _require_fraction("level", level)
+        require_fraction("level", level)
         return self.quantile((1 - level) / 2), self.quantile((1 + level) / 2)
 
     def cdf(self, rul: float | FloatArray) -> FloatArray:
@@ -176,7 +176,7 @@ class Forecast:
         return frame.assign(**self.explanation) if explain else frame
 
 
-def _require_fraction(name: str, value: float) -> None:
+def require_fraction(name: str, value: float) -> None:
     if np.ndim(value) or not 0 < value < 1:
         raise InputError(
             f"The {name} must be one number between 0 and 1, such as 0.9, not {value}."

@@ -9,12 +9,21 @@ from rulcore.settings import Settings
 
 TURBOFANS = ("FD001", "FD002", "FD003", "FD004")
 TURBOFAN_SIGNALS = tuple(f"{name}-s{sensor}" for name in TURBOFANS for sensor in (2, 7, 13, 21))
+POOLED = "pooled"  # the leaderboard's turbofan sets together
+MEASURED = {
+    "cracks": "crack-virkler",
+    "lasers": "laser-gaas",
+    "batteries": "battery-nasa",
+    "milling": "milling-nasa",
+    "filters-phme": "filter-phme20",
+    "filters-hse": "filter-hse-varying-quality",
+}
 
 SOURCE_OF = {
-    **dict.fromkeys(TURBOFANS + TURBOFAN_SIGNALS, "cmapss"),
+    **dict.fromkeys((*TURBOFANS, *TURBOFAN_SIGNALS, POOLED), "cmapss"),
+    **MEASURED,
     "PHM08": "phm08",
     "filters": "filter-phme20",
-    "milling": "milling-nasa",
     **dict.fromkeys(("fleet", "ar", "blade", "steel-low", "steel-high"), "simulated"),
 }
 SUITED_TO = {
@@ -26,14 +35,17 @@ SUITED_TO = {
     "gp_leave_one_out": ("filters",),
     "resnet": TURBOFANS,
     "scenario": TURBOFAN_SIGNALS,
+    "leaderboard": TURBOFANS,
+    "leaderboard_pooled": (POOLED,),
+    "leaderboard_measured": tuple(MEASURED),
 }
 
 
 class Datasets(Settings):
     """A protocol is named after its study, and maps each of its data sets to their source."""
 
-    studies: tuple[Literal["esn", "uncertainty", "gp", "resnet", "scenario"], ...]
-    download: tuple[Literal["cmapss", "phm08", "filter-phme20", "milling-nasa"], ...]
+    studies: tuple[Literal["esn", "uncertainty", "gp", "resnet", "scenario", "leaderboard"], ...]
+    download: tuple[str, ...]
     esn: dict[str, str]
     esn_synthetic: dict[str, str]
     esn_leave_one_out: dict[str, str]
@@ -42,6 +54,9 @@ class Datasets(Settings):
     gp_leave_one_out: dict[str, str]
     resnet: dict[str, str]
     scenario: dict[str, str]
+    leaderboard: dict[str, str]
+    leaderboard_pooled: dict[str, str]
+    leaderboard_measured: dict[str, str]
 
     @property
     def by_protocol(self) -> dict[str, dict[str, str]]:
@@ -53,6 +68,12 @@ class Datasets(Settings):
 
     @model_validator(mode="after")
     def _sources_are_supplied(self) -> Self:
+        public = dict.fromkeys(source for source in SOURCE_OF.values() if source != "simulated")
+        for source in self.download:
+            if source not in public:
+                raise ValueError(f"there is no source {source!r}. {suggest(source, public)}")
+        if self.leaderboard_pooled and not self.leaderboard:
+            raise ValueError("keep a data set under leaderboard, or empty leaderboard_pooled")
         for protocol, chosen in self.by_protocol.items():
             for dataset, source in chosen.items():
                 if dataset not in SUITED_TO[protocol]:

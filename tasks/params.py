@@ -16,6 +16,7 @@ from tasks import layout
 from tasks.datasets import SOURCE_OF, Datasets
 from tasks.esn.params import EsnStudy
 from tasks.gp.params import GpStudy
+from tasks.leaderboard.params import LeaderboardStudy
 from tasks.resnet.params import ResnetStudy
 from tasks.scenario.params import ScenarioStudy
 from tasks.uncertainty.params import UncertaintyStudy
@@ -45,6 +46,7 @@ class Params(Settings):
     gp: GpStudy
     resnet: ResnetStudy
     scenario: ScenarioStudy
+    leaderboard: LeaderboardStudy
 
     @model_validator(mode="after")
     def _simulated_sets_are_made(self) -> Self:

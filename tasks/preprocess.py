@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rulcore.io.export import write_table
 from tasks import layout
-from tasks.sources import filters, milling, turbofans
+from tasks.sources import filters, measured, milling, turbofans
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -20,6 +20,10 @@ READERS = {
     "phm08": turbofans.phm08_tables,
     "filter-phme20": filters.tables,
     "milling-nasa": milling.tables,
+    "crack-virkler": measured.cracks,
+    "laser-gaas": measured.lasers,
+    "battery-nasa": measured.batteries,
+    "filter-hse-varying-quality": measured.gas_filters,
 }
 
 

@@ -19,7 +19,7 @@ def run(options: Namespace) -> None:
         options.files, like=model.columns, unit=options.unit, time=options.time, in_service=True
     )
     forecast = model.predict(fleet, last_only=not options.every_row)
-    table = forecast.to_frame(options.level, options.horizon)
+    table = forecast.to_frame(options.level, options.horizon, explain=options.explain)
     if options.out:
         write_table(table, options.out)
         log.info("Wrote %d forecasts to %s", len(table), options.out)

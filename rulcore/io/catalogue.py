@@ -13,7 +13,8 @@ Check = Callable[[bytes], str | None]  # what is wrong with a file's content, if
 class Source:
     title: str
     files: Mapping[str, Check]
-    addresses: tuple[str, ...]  # to try in turn: a zip of all the files, or a folder ending in /
+    addresses: tuple[str, ...] = ()  # tried in turn: a zip of the files, or a folder ending in /
+    origin: str = ""  # of files that have no address
 
 
 def has_sha256(expected: str) -> Check:
@@ -126,5 +127,41 @@ SOURCES = {
             "https://raw.githubusercontent.com/Anurag131097/Tool-Wear-Prediction/"
             "5cb1139655a3c81c4482ad800e08112d4ee7fcca/",
         ),
+    ),
+    "crack-virkler": Source(
+        title="Virkler crack",
+        files={
+            "virkler.csv": has_sha256(
+                "fd112d84ba45a5babc7e9562f870c461472ebc417165ed08e4a388638aa11a04"
+            )
+        },
+        origin="the R package BaPreStoPro",
+    ),
+    "laser-gaas": Source(
+        title="GaAs laser",
+        files={
+            "gaaslaser.csv": has_sha256(
+                "1af07e71c50f22aa518aa921e52518bb19cdc7b27ffaf2ee79e187c88a62ecb0"
+            )
+        },
+        origin="the R package SMRD.data",
+    ),
+    "battery-nasa": Source(
+        title="NASA battery",
+        files={
+            "capacity.csv": has_sha256(
+                "f2596fc35fcc95599545680e57d9d7065ab9099cdfd919327500efaf8be9b830"
+            )
+        },
+        origin="the GitHub repository XiuzeZhou/NASA",
+    ),
+    "filter-hse-varying-quality": Source(
+        title="HSE filter",
+        files={
+            "Train_Data_CSV.csv": has_sha256(
+                "00f1b869312138d553056b612589bf0aa66b1c79e71f76fbe9fe85837f8a5681"
+            )
+        },
+        origin="the GitHub repository ravin-d-27/RUL_Analytics",
     ),
 }

@@ -89,11 +89,12 @@ def _verify(source: Source, folder: Path) -> None:
 
 def _unavailable(source_name: str, tried: list[str]) -> DataUnavailableError:
     source = SOURCES[source_name]
+    origin = source.origin or source.addresses[0]
     lines = [
         f"The {source.title} data is not available.",
         *(f"  {attempt}" for attempt in tried),
         f"To supply it, set RUL_DATA_DIR to a folder of your choice, and put these files from "
-        f"{source.addresses[0]}, unchanged, in $RUL_DATA_DIR/{source_name}/:",
+        f"{origin}, unchanged, in $RUL_DATA_DIR/{source_name}/:",
         f"  {', '.join(source.files)}",
     ]
     return DataUnavailableError("\n".join(lines))

@@ -17,15 +17,17 @@ LEAST_FLOW = 100.0  # ml/min; it is about 560 while the pump runs
 
 
 def tables(raw: Path) -> dict[tuple[str, str], pd.DataFrame]:
-    """Unit, time and the clogging indicator: the pressure drop over the square of the flow."""
+    """The logs as they were taken; and, while the pump runs, a clogging indicator."""
     files = sorted(raw.glob("*/*/Sample*.csv"), key=lambda path: path.name)
     if not files:
         raise InputError(f"{raw} has no Sample*.csv files. Remove it, and download it again.")
-    return {("filters", "train"): pd.concat(map(_run, files), ignore_index=True)}
+    logs = pd.concat(map(_run, files), ignore_index=True)
+    pumping = logs[(logs.time > START_UP) & (logs.flow > LEAST_FLOW)].reset_index(drop=True)
+    clogging = pumping[["unit", "time"]].assign(clogging=pumping.pressure_drop / pumping.flow**2)
+    return {("filters", "train"): clogging, ("filters-phme", "train"): logs}
 
 
 def _run(path: Path) -> pd.DataFrame:
     log = pd.read_csv(path).rename(columns=COLUMNS)
-    log = log[(log.time > START_UP) & (log.flow > LEAST_FLOW)]
-    clogging = (log.upstream - log.downstream) / log.flow**2
-    return pd.DataFrame({"unit": path.stem, "time": log.time, "clogging": clogging})
+    log = log.assign(unit=path.stem, pressure_drop=log.upstream - log.downstream)
+    return log[["unit", "time", "pressure_drop", "flow"]]

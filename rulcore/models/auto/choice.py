@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rulcore.arrays import IntArray
 from rulcore.calibration import Calibration
 from rulcore.forecast import Forecast
 from rulcore.models.auto.blend import Blend
-from rulcore.validation import Trial, fold_by_fold
+from rulcore.validation import Trial
 
 BASELINE = "weibull"
 UNTESTED_CHOICE = "path"  # it allows for its own ignorance, and can do with a threshold alone
@@ -35,19 +34,6 @@ class Choice:
 
     def apply(self, forecasts: Mapping[str, Forecast]) -> Forecast:
         return self.calibration.apply(self.blend.apply(forecasts))
-
-
-def chosen_out_of_fold(
-    forecasts: Mapping[str, Forecast], trial: Trial, folds: IntArray
-) -> Forecast:
-    """Each fold's forecast, blended and calibrated as the other folds ask."""
-
-    def forecast(fold: int) -> Forecast:
-        own = folds[trial.unit] == fold
-        choice = Choice.fit({name: whole[~own] for name, whole in forecasts.items()}, trial[~own])
-        return choice.apply({name: whole[own] for name, whole in forecasts.items()})
-
-    return fold_by_fold(forecast, trial, folds)
 
 
 def _clearly_better(forecast: Forecast, baseline: Forecast, trial: Trial) -> bool:

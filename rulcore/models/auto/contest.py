@@ -11,12 +11,12 @@ from rulcore.arrays import IntArray
 from rulcore.errors import InputError, suggest
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
-from rulcore.models.auto.choice import BASELINE
+from rulcore.models.auto.choice import BASELINE, FEWEST_FAILURES, UNTESTED_CHOICE, Choice
 from rulcore.models.auto.costs import ALWAYS_TRIED, COSTS
 from rulcore.models.registry import create
 from rulcore.randomness import stream
 from rulcore.settings import Settings
-from rulcore.validation import Trial, deal_folds, out_of_fold
+from rulcore.validation import Trial, deal_folds, fold_by_fold, out_of_fold
 
 log = logging.getLogger(__name__)
 
@@ -45,13 +45,17 @@ class Contest:
     trial: Trial
     folds: IntArray
     forecasts: dict[str, Forecast]  # out of fold, at the trial's rows
-    left_out: dict[str, str]  # and why
 
     @classmethod
     def run(
         cls, fleet: Fleet, settings: ContestSettings, seed: int, cap: float | None
     ) -> "Contest":
         """Costs are estimated and not timed, so that a busy machine makes the same choice."""
+        if (failed := (fleet.failure_time > 0).sum()) < 2:
+            raise InputError(
+                f"Cross-validation needs at least 2 failed units, and the fleet has {failed} "
+                "(--threshold, --failed and --rul say which units failed)."
+            )
         required = ALWAYS_TRIED if settings.models is None else (BASELINE, *settings.models)
         fleet = _affordable(fleet, settings, seed)
         trial, folds = Trial.of(fleet, cap), deal_folds(fleet, settings.folds, seed)
@@ -84,7 +88,20 @@ class Contest:
         for reason in dict.fromkeys(left_out.values()):
             names = [name for name in left_out if left_out[name] == reason]
             log.info("  Left out %s: %s.", ", ".join(names), reason)
-        return cls(trial, folds, forecasts, left_out)
+        return cls(trial, folds, forecasts)
+
+    def chosen_out_of_fold(self) -> Forecast:
+        """What `auto` makes of each fold's forecasts, if it chooses by the other folds."""
+        trial, forecasts = self.trial, self.forecasts.items()
+        if trial.fleet.failed.sum() < FEWEST_FAILURES:
+            return self.forecasts.get(UNTESTED_CHOICE, self.forecasts[BASELINE])
+
+        def forecast(fold: int) -> Forecast:
+            own = self.folds[trial.unit] == fold
+            choice = Choice.fit({name: whole[~own] for name, whole in forecasts}, trial[~own])
+            return choice.apply({name: whole[own] for name, whole in forecasts})
+
+        return fold_by_fold(forecast, trial, self.folds)
 
 
 def _affordable(fleet: Fleet, settings: ContestSettings, seed: int) -> Fleet:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from rulcore.arrays import IntArray
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
-from rulcore.models.auto.choice import BASELINE, FEWEST_FAILURES, Choice, chosen_out_of_fold
+from rulcore.models.auto.choice import BASELINE, FEWEST_FAILURES, Choice
 from rulcore.models.auto.contest import Contest, ContestSettings
 from rulcore.models.base import Model
 from rulcore.models.needs import Needs
@@ -30,6 +30,9 @@ class AutoModel(Model[ContestSettings, AutoState]):
     settings_type = ContestSettings
     state_type = AutoState
 
+    def _contest(self, fleet: Fleet) -> Contest:
+        return Contest.run(fleet.until_failure(), self.settings, self.seed, self.rul_cap)
+
     def _learn(self, fleet: Fleet) -> AutoState:
         choice = self._choose(fleet)
         members = {
@@ -46,7 +49,7 @@ class AutoModel(Model[ContestSettings, AutoState]):
                 *(FEWEST_FAILURES, choice.blend),
             )
             return choice
-        contest = Contest.run(fleet, self.settings, self.seed, self.rul_cap)
+        contest = self._contest(fleet)
         trial, choice = contest.trial, Choice.fit(contest.forecasts, contest.trial)
         if choice.blend.names == (BASELINE,):
             log.warning(
@@ -54,7 +57,7 @@ class AutoModel(Model[ContestSettings, AutoState]):
                 BASELINE,
             )
         log.info("Chose %s, calibrated.", choice.blend)
-        held_out = chosen_out_of_fold(contest.forecasts, trial, contest.folds)
+        held_out = contest.chosen_out_of_fold()
         log.info(
             "On held-out units its CRPS was %.4g, and its 90 %% intervals had a coverage of %.2f.",
             *(trial.crps(held_out).sum(), trial.coverage(held_out, 0.9)),

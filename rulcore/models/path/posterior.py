@@ -13,7 +13,6 @@ from rulcore.models.path.records import Record
 SHORTEST = 1e-4  # remaining life, in typical lives
 FARTHEST = 5.0  # standard deviations of the log life
 SUBDIVISIONS = 4
-JOLT, JOLTED_SHARE = 0.5, 0.01  # of the change over a life; of the units
 NEGLIGIBLE = 1e-3  # of the greatest weight
 # Gauss and Hermite's rule of two points, which is exact for the mean and the variance
 BEND_SCORES = np.array([-1.0, 1.0])
@@ -32,18 +31,14 @@ def remaining_life(
     record: Record, age: float, process: Process, priors: Sequence[Prior], shares: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """Its quantiles at `LEVELS`, given survival to `age`, and the probability of each mode."""
-    grids = [
-        (mode, *_refined(nodes))
-        for mode, prior in enumerate(priors)
-        for nodes in _steady_and_jolted(record, age, process, prior)
-    ]
-    best = max(density.max() for *_, density in grids)
-    log_left = np.sort(np.concatenate([points for _, points, _ in grids]))
+    grids = [_refined(_lives(record, age, process, prior)) for prior in priors]
+    best = max(density.max() for _, density in grids)
+    log_left = np.sort(np.concatenate([points for points, _ in grids]))
     cumulative = np.zeros((len(priors), len(log_left)))
-    for mode, points, density in grids:
+    for mode, (points, density) in enumerate(grids):
         height = shares[mode] * np.exp(density - best)
         mass = np.cumsum(np.diff(points) * (height[1:] + height[:-1]))
-        cumulative[mode] += np.interp(log_left, points, np.append(0, mass))
+        cumulative[mode] = np.interp(log_left, points, np.append(0, mass))
     cumulative /= cumulative[:, -1].sum()
     return np.exp(np.interp(LEVELS, cumulative.sum(axis=0), log_left)), cumulative[:, -1]
 
@@ -80,23 +75,6 @@ def _lives(record: Record, age: float, process: Process, prior: Prior) -> FloatA
     spread = FARTHEST * prior.log_life_std
     longest = max(np.exp(prior.log_life + spread), age * np.exp(spread / 2)) - age
     return weigh_lives(record, process, prior, age, SHORTEST, max(longest, 10 * SHORTEST))
-
-
-def _steady_and_jolted(
-    record: Record, age: float, process: Process, prior: Prior
-) -> list[FloatArray]:
-    """The lives of a usual unit; and of one that a repair or a shock moved, if that fits better."""
-    steady = _lives(record, age, process, prior)
-    start, end = np.split(prior.levels, 2)
-    jolted = process._replace(wander=process.wander + (JOLT * (end - start)) ** 2)
-    log_left, _, bend, _ = steady[steady[:, 1].argmax()]
-    root, log_life = np.empty((len(prior.levels) + 1, len(start) * 2)), np.log(age + np.exp(log_left))
-    as_usual, as_jolted = (
-        log_density(record, own, prior, log_life, bend, root) for own in (process, jolted)
-    )
-    if as_jolted <= as_usual:
-        return [steady]
-    return [steady, _lives(record, age, jolted, prior) + [0, np.log(JOLTED_SHARE), 0, 0]]
 
 
 def _refined(nodes: FloatArray) -> tuple[FloatArray, FloatArray]:

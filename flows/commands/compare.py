@@ -1,0 +1,35 @@
+"""`rul compare`: rank the models on one fleet, by cross-validation."""
+
+from argparse import Namespace
+
+from flows.commands.assignments import parse_assignments
+from flows.commands.history import read_history
+from rulcore.forecast import require_fraction
+from rulcore.io.export import to_json
+from rulcore.leaderboard import outcomes, standing
+from rulcore.models.auto.model import AutoModel
+from rulcore.report.leaderboard import ranking
+from rulcore.report.tables import text_table
+
+
+def run(options: Namespace) -> None:
+    require_fraction("level", options.level)
+    settings = parse_assignments(options.set)
+    if options.model:
+        settings["models"] = [name for name in options.model if name != AutoModel.name] or None
+    auto = AutoModel(seed=options.seed, rul_cap=options.rul_cap, **settings)
+    contest = auto._contest(read_history(options))
+    forecasts = contest.forecasts | {auto.name: contest.chosen_out_of_fold()}
+    scores = {
+        name: standing(outcomes(forecast, contest.trial, options.level)) | {"level": options.level}
+        for name, forecast in forecasts.items()
+    }
+    if options.json:
+        print(to_json(scores))
+        return
+    print(text_table(*ranking(scores)))
+    print(
+        f"\nOn {contest.trial.units} units, each forecast by models that never saw it. Coverage "
+        f"and width are those of {100 * options.level:g} % intervals.\nIn brackets: 95 % "
+        "intervals, by bootstrap over units."
+    )

@@ -1,0 +1,84 @@
+"""The leaderboard's table, and its figures of coverage."""
+
+from collections.abc import Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from rulcore.leaderboard import coverage_at, standing
+from rulcore.report.figures import COLOURS, GREY, declutter
+from rulcore.report.tables import format_cell
+
+Panels = Mapping[str, Mapping[str, pd.DataFrame]]
+"""By title, each model's `outcomes`."""
+
+TITLES = {"rmse": "RMSE", "mae": "MAE", "crps": "CRPS", "picp": "coverage", "mpiw": "width"}
+WITH_INTERVALS = ("rmse", "crps", "picp")
+NOMINAL_LEVELS = np.append(np.arange(10, 91, 10), [94, 98]) / 100
+FEWEST_IN_A_BAND = 10  # rows
+
+
+def ranking(scores: Mapping[str, Mapping[str, float]]) -> tuple[list[str], list[list[str]]]:
+    """The header and the rows, with the least CRPS first."""
+    rows = [
+        [name, *(estimate(scores[name], key) for key in TITLES)]
+        for name in sorted(scores, key=lambda name: scores[name]["crps"])
+    ]
+    return ["model", *TITLES.values()], rows
+
+
+def estimate(score: Mapping[str, float], key: str) -> str:
+    value, low, high = (format_cell(score[key + end]) for end in ("", "_low", "_high"))
+    return f"{value} ({low} to {high})" if key in WITH_INTERVALS else value
+
+
+def levels_figure(panels: Panels, title: str) -> Figure:
+    figure, all_axes = _panels(panels, title)
+    for axes, models in zip(all_axes, panels.values(), strict=True):
+        axes.plot([0, 1], [0, 1], color=GREY, lw=1, label="perfect")
+        for (name, table), colour in zip(models.items(), cycle(COLOURS)):
+            coverage = coverage_at(table, NOMINAL_LEVELS)
+            axes.plot(NOMINAL_LEVELS, coverage, "o-", ms=3, lw=1.2, color=colour, label=name)
+        axes.set(xlabel="nominal level", xlim=(0, 1), ylim=(0, 1))
+    return _with_legend(figure)
+
+
+def rul_bands_figure(panels: Panels, edges: Sequence[float], level: float, title: str) -> Figure:
+    """The bands are of the predicted RUL. Those of the true one would fault a perfect forecast."""
+    figure, all_axes = _panels(panels, title)
+    names = [f"{low:g} to {high:g}" for low, high in zip([0, *edges], edges, strict=False)]
+    for axes, models in zip(all_axes, panels.values(), strict=True):
+        axes.axhline(level, color=GREY, lw=1, label="nominal")
+        shifts = 0.6 * ((np.arange(len(models)) + 0.5) / len(models) - 0.5)
+        for (name, table), shift, colour in zip(models.items(), shifts, cycle(COLOURS)):
+            bands = table.groupby(np.digitize(table.rul_mean, edges))
+            scores = pd.DataFrame(
+                {band: standing(rows) for band, rows in bands if len(rows) >= FEWEST_IN_A_BAND},
+                index=["picp", "picp_low", "picp_high"],
+            ).T
+            places = scores.index.to_numpy(float) + shift
+            axes.vlines(places, scores.picp_low, scores.picp_high, color=colour, lw=1)
+            axes.plot(places, scores.picp, "o", ms=4, color=colour, label=name)
+        axes.set_xticks(range(len(edges) + 1), [*names, f"over {edges[-1]:g}"])
+        axes.set(xlabel="predicted remaining life")
+    return _with_legend(figure)
+
+
+def _panels(panels: Panels, title: str) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(5 * len(panels), 4.6), layout="constrained")
+    all_axes = list(figure.subplots(1, len(panels), sharey=True, squeeze=False)[0])
+    for axes, name in zip(all_axes, panels, strict=True):
+        axes.set_title(name)
+        declutter(axes)
+    all_axes[0].set_ylabel("coverage")
+    figure.suptitle(title)
+    return figure, all_axes
+
+
+def _with_legend(figure: Figure) -> Figure:
+    handles, labels = figure.axes[0].get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=5, frameon=False)
+    return figure

@@ -1,0 +1,42 @@
+"""What the leaderboard's stages share: making the models, and writing down how they did."""
+
+import logging
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from rulcore.io.export import write_json
+from rulcore.leaderboard import standing
+from rulcore.models.auto.model import AutoModel
+from rulcore.models.base import Model
+from rulcore.models.registry import create
+from rulcore.settings import flatten
+from tasks import layout
+from tasks.leaderboard.params import STUDY
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+
+def unfitted(params: "Params", name: str, rul_cap: float | None = None) -> Model[Any, Any]:
+    settings = params.leaderboard.settings.get(name, {})
+    return create(name, seed=params.seed, rul_cap=rul_cap, **settings)
+
+
+def score(variant: str, table: pd.DataFrame, level: float) -> dict[str, float]:
+    scores = standing(table) | {"level": level}
+    log.info("%s: RMSE %.4g, PICP %.3f", variant, scores["rmse"], scores["picp"])
+    return scores
+
+
+def write_settings(dataset: str, models: Mapping[str, Model[Any, Any]], **shared: Any) -> None:
+    settings = {}
+    for variant, model in models.items():
+        own = {"seed": model.seed, "rul_cap": model.rul_cap, **shared}
+        if isinstance(model, AutoModel) and model._fitted:
+            own["chose"] = str(model.state.choice.blend)
+        settings[variant] = flatten(own | model.settings.model_dump(mode="json"))
+    write_json(settings, layout.dataset_results(STUDY, dataset) / "params.json")

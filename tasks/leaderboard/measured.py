@@ -1,0 +1,73 @@
+"""Stage: cross-validation on a measured fleet. `auto` chooses and calibrates anew in each fold."""
+
+import logging
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from rulcore.arrays import IntArray
+from rulcore.errors import InputError
+from rulcore.fleet import Fleet
+from rulcore.io.export import write_table
+from rulcore.io.fleets import read_fleet
+from rulcore.leaderboard import outcomes
+from rulcore.validation import Trial, deal_folds, out_of_fold
+from tasks import layout
+from tasks.leaderboard.entries import score, unfitted, write_settings
+from tasks.leaderboard.params import BASELINE, STUDY
+from tasks.leaderboard.tables import HEADLINE_PERCENTS, write_scores
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+log = logging.getLogger(__name__)
+
+LIFE_PERCENTS = np.arange(5, 100, 5)
+
+
+def run(params: "Params", source: str, dataset: str) -> None:
+    study, protocol = params.leaderboard, params.leaderboard.measured
+    path, threshold = layout.fleet(source, dataset), protocol.thresholds.get(dataset)
+    signals = list(pd.read_parquet(path).columns.drop(["unit", "time"]))
+    fleet = read_fleet(path, signals=signals, threshold=threshold).until_failure()
+    rows, places = np.unique(rows_through_life(fleet), return_inverse=True)
+    trial, folds = Trial(fleet, rows), deal_folds(fleet, protocol.folds, params.seed)
+    models = {name: unfitted(params, name) for name in study.models}
+
+    scores = {}
+    for name, model in models.items():
+        try:
+            table = outcomes(out_of_fold(model, trial, folds), trial, study.level)
+        except InputError as error:
+            if name == BASELINE:
+                raise
+            log.warning("%s is left out. %s", name, error)
+            continue
+        percent = np.resize(LIFE_PERCENTS, places.size)
+        table = table.iloc[places.ravel()].assign(weight=1.0, life_percent=percent)
+        write_table(table, layout.dataset_results(STUDY, dataset) / f"{name}.parquet")
+        scores[name] = score(name, table, study.level) | _headline_errors(table)
+    for own in scores.values():
+        own["mae_ratio"] = own["mae_headline"] / scores[BASELINE]["mae_headline"]
+        own["fleet_size"] = len(fleet.units)
+    write_scores(dataset, scores)
+    write_settings(dataset, models, folds=protocol.folds, threshold=threshold)
+
+
+def rows_through_life(fleet: Fleet) -> IntArray:
+    """(failed units, percents): the last reading by then, or the first if there was none."""
+    rows = [
+        span.start + np.searchsorted(fleet.time[span][1:], life * LIFE_PERCENTS / 100, "right")
+        for span, life in zip(fleet.spans(), fleet.failure_time, strict=True)
+        if life > fleet.time[span.start]
+    ]
+    if not rows:
+        raise InputError(f"No unit fails. Check leaderboard.measured.thresholds in {layout.PARAMS}.")
+    return np.array(rows)
+
+
+def _headline_errors(table: pd.DataFrame) -> dict[str, float]:
+    by_percent = (table.rul_mean - table.rul).abs().groupby(table.life_percent).mean()
+    errors = {f"mae_{percent}": float(by_percent[percent]) for percent in HEADLINE_PERCENTS}
+    return errors | {"mae_headline": float(np.mean(list(errors.values())))}

@@ -1,0 +1,42 @@
+"""Stage: the turbofan sets together. One set has too few engines to judge coverage by."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from rulcore.leaderboard import standing
+from rulcore.report.leaderboard import levels_figure, rul_bands_figure
+from tasks import layout
+from tasks.leaderboard.params import STUDY, UNCAPPED
+from tasks.leaderboard.tables import write_scores
+
+if TYPE_CHECKING:
+    from tasks.params import Params
+
+BAND_EDGES = (0.2, 0.4, 0.6, 0.8)  # as shares of the cap
+
+
+def run(params: "Params", dataset: str) -> None:
+    study, sets = params.leaderboard, params.datasets.leaderboard
+    capped = {name: _pooled(sets, name) for name in study.models}
+    raw = {name: _pooled(sets, name + UNCAPPED) for name in study.models}
+    tables = capped | {name + UNCAPPED: table for name, table in raw.items()}
+    scores = {variant: standing(t) | {"level": study.level} for variant, t in tables.items()}
+    write_scores(dataset, scores)
+
+    cap, folder = study.turbofans.rul_cap, layout.dataset_results(STUDY, dataset)
+    panels = {f"labels capped at {cap:g}": capped, "raw labels": raw}
+    engines = f"{len(raw[study.models[0]])} test engines"
+    levels_figure(panels, f"Coverage against the nominal level, on {engines}").savefig(
+        folder / "levels.png"
+    )
+    title = f"Coverage at {100 * study.level:g} %, with bootstrap intervals, on {engines}"
+    edges = [share * cap for share in BAND_EDGES]
+    rul_bands_figure(panels, edges, study.level, title).savefig(folder / "bands.png")
+
+
+def _pooled(sets: Iterable[str], variant: str) -> pd.DataFrame:
+    tables = {name: pd.read_parquet(layout.forecast(STUDY, name, variant)) for name in sets}
+    renamed = (table.assign(unit=f"{name} " + table.unit) for name, table in tables.items())
+    return pd.concat(renamed, ignore_index=True)

@@ -1,0 +1,33 @@
+"""Measured fleets that come as one table. A study chooses their thresholds."""
+
+from pathlib import Path
+
+import pandas as pd
+
+Tables = dict[tuple[str, str], pd.DataFrame]
+
+
+def cracks(raw: Path) -> Tables:
+    """Fatigue cracks (Virkler, Hillberry and Goel, 1979)."""
+    return _table("cracks", raw / "virkler.csv", "specimen", "cycles", "crack_length_mm")
+
+
+def lasers(raw: Path) -> Tables:
+    """The rise in operating current, in per cent (Meeker and Escobar, 1998)."""
+    return _table("lasers", raw / "gaaslaser.csv", "unit", "hours", "increase")
+
+
+def batteries(raw: Path) -> Tables:
+    """Lithium-ion cells (Saha and Goebel, 2007)."""
+    return _table("batteries", raw / "capacity.csv", "battery", "cycle", "capacity_ah")
+
+
+def gas_filters(raw: Path) -> Tables:
+    """The complete runs (Mauthe, Bakir, Scheerer and Zeiler, 2022), with the two measured signals."""
+    path = raw / "Train_Data_CSV.csv"
+    return _table("filters-hse", path, "Data_No", "Time", "Differential_pressure", "Flow_rate")
+
+
+def _table(dataset: str, path: Path, unit: str, time: str, *signals: str) -> Tables:
+    table = pd.read_csv(path, dtype={unit: str})[[unit, time, *signals]]
+    return {(dataset, "train"): table.rename(columns={unit: "unit", time: "time"})}
