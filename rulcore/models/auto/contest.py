@@ -24,7 +24,7 @@ AMPLE_FAILURES = 100  # a sample of a large fleet keeps so many, whatever the bu
 
 
 class ContestSettings(Settings):
-    budget: PositiveFloat = Field(90, description="seconds on two cores, by estimate")
+    budget: PositiveFloat = Field(60, description="seconds on two cores, by estimate")
     models: tuple[str, ...] | None = Field(
         None, description="try just these, as [path, esn], whatever they cost; null to choose"
     )

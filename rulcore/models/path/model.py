@@ -20,9 +20,10 @@ from rulcore.models.path.drivers import Drivers
 from rulcore.models.path.dynamics import Dynamics, Runs
 from rulcore.models.path.learning import History, first_modes, refine
 from rulcore.models.path.modes import Mode
-from rulcore.models.path.posterior import remaining_life
+from rulcore.models.path.posterior import Evidence
 from rulcore.models.path.records import Binner
 from rulcore.models.path.shapes import FAMILIES
+from rulcore.models.path.trust import best_trust
 from rulcore.parallel import one_blas_thread, parallel_map
 from rulcore.settings import Settings
 
@@ -51,6 +52,7 @@ class PathState:
     dynamics: Dynamics
     limit: float | None  # of the first dimension
     modes: tuple[Mode, ...]
+    trust: float  # the power to which the likelihood is raised
 
 
 class PathModel(Model[PathSettings, PathState]):
@@ -97,14 +99,10 @@ class PathModel(Model[PathSettings, PathState]):
         fit = runs.best_fit([settings.shape] if settings.shape else FAMILIES)
         process = fit.dynamics.process(limit)
         modes = first_modes(known, float(np.median(fit.bends)), process, settings.modes)
+        refined = refine(modes, history, process)
+        trust = best_trust(history, process, refined)
         return PathState(
-            readings,
-            directions,
-            life.median,
-            grace,
-            fit.dynamics,
-            limit,
-            refine(modes, history, process),
+            readings, directions, life.median, grace, fit.dynamics, limit, refined, trust
         )
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
@@ -123,9 +121,8 @@ class PathModel(Model[PathSettings, PathState]):
             counts = np.searchsorted(read, rows[places], side="right")
             places, counts = places[counts > 0], counts[counts > 0]
             for place, count in zip(places, counts, strict=True):
-                knots[place], membership[place] = remaining_life(
-                    binner.first(count), time[rows[place]], process, priors, shares
-                )
+                evidence = Evidence.of(binner.first(count), time[rows[place]], process, priors)
+                knots[place], membership[place] = evidence.remaining_life(shares, state.trust)
             signals[places] = drivers.of_unit(values[read], counts, membership[places])
 
         parallel_map(follow, fleet.spans())

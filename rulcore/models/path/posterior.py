@@ -27,20 +27,37 @@ class Moments:
     covariance: FloatArray
 
 
-def remaining_life(
-    record: Record, age: float, process: Process, priors: Sequence[Prior], shares: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Its quantiles at `LEVELS`, given survival to `age`, and the probability of each mode."""
-    grids = [_refined(_lives(record, age, process, prior)) for prior in priors]
-    best = max(density.max() for _, density in grids)
-    log_left = np.sort(np.concatenate([points for points, _ in grids]))
-    cumulative = np.zeros((len(priors), len(log_left)))
-    for mode, (points, density) in enumerate(grids):
-        height = shares[mode] * np.exp(density - best)
-        mass = np.cumsum(np.diff(points) * (height[1:] + height[:-1]))
-        cumulative[mode] = np.interp(log_left, points, np.append(0, mass))
-    cumulative /= cumulative[:, -1].sum()
-    return np.exp(np.interp(LEVELS, cumulative.sum(axis=0), log_left)), cumulative[:, -1]
+@dataclass(frozen=True)
+class Evidence:
+    """For each mode, on a grid of the log remaining life: the log prior and the log likelihood."""
+
+    grids: Sequence[tuple[FloatArray, FloatArray, FloatArray]]
+
+    @classmethod
+    def of(
+        cls, record: Record, age: float, process: Process, priors: Sequence[Prior]
+    ) -> "Evidence":
+        grids = []
+        for prior in priors:
+            log_left, log_joint = _refined(_lives(record, age, process, prior))
+            log_life = np.log(age + np.exp(log_left))
+            score = (log_life - prior.log_life) / prior.log_life_std
+            log_prior = log_left - log_life - score**2 / 2 - np.log(prior.log_life_std)
+            grids.append((log_left, log_prior, log_joint - log_prior))
+        return cls(grids)
+
+    def remaining_life(self, shares: FloatArray, trust: float) -> tuple[FloatArray, FloatArray]:
+        """Its quantiles at `LEVELS`, and the probability of each mode."""
+        grids = [(points, prior + trust * likelihood) for points, prior, likelihood in self.grids]
+        best = max(density.max() for _, density in grids)
+        log_left = np.sort(np.concatenate([points for points, _ in grids]))
+        cumulative = np.zeros((len(grids), len(log_left)))
+        for mode, (points, density) in enumerate(grids):
+            height = shares[mode] * np.exp(density - best)
+            mass = np.cumsum(np.diff(points) * (height[1:] + height[:-1]))
+            cumulative[mode] = np.interp(log_left, points, np.append(0, mass))
+        cumulative /= cumulative[:, -1].sum()
+        return np.exp(np.interp(LEVELS, cumulative.sum(axis=0), log_left)), cumulative[:, -1]
 
 
 def moments(record: Record, end: float, failed: bool, process: Process, prior: Prior) -> Moments:

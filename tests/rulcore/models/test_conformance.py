@@ -14,6 +14,11 @@ from tests.fleets import TINY_ESN, machines, wearing_parts
 
 TINY_GP = {"readings": 20, "iterations": 15, "inducing_points": 16}
 CASES = {
+    "auto": ("auto", {"models": ["path", "boosted"], "folds": 2}),
+    "path": ("path", {}),
+    "boosted": ("boosted", {"trees": 20, "members": 2}),
+    "weibull": ("weibull", {}),
+    "calibrated": ("calibrated", {"model": "path", "folds": 2}),
     "esn": ("esn", TINY_ESN),
     "esn-ann": ("esn", TINY_ESN | {"variance.method": "ann"}),
     "esn-static": (
@@ -45,6 +50,7 @@ CASES = {
 }
 
 every_case = pytest.mark.parametrize("case", CASES)
+using_signals = pytest.mark.parametrize("case", [case for case in CASES if case != "weibull"])
 
 
 def new(case, **options):
@@ -195,7 +201,7 @@ def test_free_of_the_units_of_time_and_signals(case):
     assert_same(replace(forecast, knots=forecast.knots / 3.7), every_row(case), 1e-4)
 
 
-@every_case
+@using_signals
 def test_the_newest_reading_counts(case):
     fleet = in_service(case).where(in_service(case).rul >= 8)
     signals = fleet.signals.copy()
@@ -204,7 +210,7 @@ def test_the_newest_reading_counts(case):
     assert (changed.mean != fitted(case).predict(fleet, last_only=True).mean).all()
 
 
-@every_case
+@using_signals
 def test_better_than_age_alone_late_in_life(case):
     fleet = fleet_for(case, 20, 2)
     fleet = fleet.where(fleet.rul >= np.resize([2, 7, 12], 20)[fleet.unit_index])
@@ -236,7 +242,7 @@ def test_a_unit_past_the_threshold_has_no_life_left(case):
     assert set(last.note) == {"already past the failure threshold"}
 
 
-@every_case
+@using_signals
 def test_variance_parts_and_paths_match_the_rows(case):
     forecast = every_row(case)
     speaks = ["age alone" not in note for note in forecast.note]
