@@ -43,8 +43,9 @@ class Calibration:
         if resolved.sum() < 2:
             return cls.none()
         measured = np.interp(asked, reached, steps)
-        centre = measured[MEDIAN] if resolved[MEDIAN] else 0.0
-        reach = _with_tails(measured - centre, resolved, max(units - 1, LEAST_FREEDOM))
+        middle = measured[MEDIAN] if resolved[MEDIAN] else 0.0
+        reach = _with_tails(measured - middle, resolved, max(units - 1, LEAST_FREEDOM))
+        centre = _centre(scores, exact, trial) if resolved[MEDIAN] else 0.0
         belief = units / (units + DOUBT)
         narrower = np.abs(reach) < np.abs(NORMAL_SCORES)
         reach = np.where(narrower, belief * reach + (1 - belief) * NORMAL_SCORES, reach)
@@ -86,6 +87,17 @@ def normal_scores(
     tied = exact & ((equal := (knots == truth[:, None]).sum(axis=1)) > 1)
     scores[tied] = ndtri((ndtr(scores[tied]) + LEVELS[(under + equal - 1)[tied]]) / 2)
     return scores, exact & np.isfinite(high)
+
+
+def _centre(scores: FloatArray, exact: BoolArray, trial: Trial) -> float:
+    """The median score over the time in service.
+
+    With units weighted alike, a day of a short life would count for more than a day of a long one.
+    Even the true distribution would then seem too long, and be shifted.
+    """
+    served = np.maximum(trial.fleet.end_time[trial.unit], TINY)
+    steps, reached = _kaplan_meier(scores, exact, trial.weight * served)
+    return float(np.interp(0.5, reached, steps))
 
 
 def _tail_slopes(knots: FloatArray) -> tuple[FloatArray, FloatArray]:
