@@ -17,7 +17,7 @@ def source_files(module):
             found.add(path)
             tree = ast.parse(path.read_text())
             waiting += imported_modules(tree)
-            if path.is_relative_to(ROOT / "tasks"):
+            if path.is_relative_to(ROOT / "tasks") or path.parent == ROOT / "rulcore/models/auto":
                 named |= {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
         if ROOT / "rulcore/models/registry.py" in found:  # it imports the models that are named
             waiting += [MODELS[name].partition(":")[0] for name in named & MODELS.keys()]

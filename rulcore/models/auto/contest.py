@@ -66,9 +66,11 @@ class Contest:
         forecasts, left_out, spent = {}, {}, 0.0
         for name in COSTS if settings.models is None else dict.fromkeys(required):
             cost = COSTS[name].seconds(trial, settings.folds)
+            if COSTS[name].needs_threshold and not fleet.columns.threshold:
+                left_out[name] = "no threshold"
+                continue
             if name not in required and spent + cost > settings.budget:
-                applies = fleet.columns.threshold or not COSTS[name].needs_threshold
-                left_out[name] = "over the budget" if applies else "needs a threshold"
+                left_out[name] = "over the budget"
                 continue
             model = create(name, seed=seed, rul_cap=cap)
             if model.needs.unmet(fleet):
@@ -79,7 +81,9 @@ class Contest:
                 forecasts[name] = out_of_fold(model, trial, folds)
             except (ValueError, ArithmeticError, RuntimeError) as error:
                 if name == BASELINE:
-                    raise InputError(f"Cross-validation holds units out, and then: {error}") from None
+                    raise InputError(
+                        f"Cross-validation holds units out, and then: {error}"
+                    ) from None
                 left_out[name] = str(error).rstrip(".")
             else:
                 crps = trial.crps(forecasts[name]).sum()
