@@ -136,19 +136,19 @@ stages:
         - esn.search
         - esn.ensemble
         - esn.variance
+        - esn.calibration_folds
+        - esn.auto
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - data/searches/esn/${key}
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
         - rulcore/errors.py
-        - rulcore/features/bounds.py
-        - rulcore/features/filters.py
-        - rulcore/features/onset.py
-        - rulcore/features/ranking.py
-        - rulcore/features/regimes.py
+        - rulcore/features
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -160,14 +160,45 @@ stages:
         - rulcore/io/tables.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
+        - rulcore/models/auto
         - rulcore/models/base.py
+        - rulcore/models/boosted
+        - rulcore/models/bootstrap
+        - rulcore/models/calibrated.py
         - rulcore/models/esn
+        - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/parts.py
+        - rulcore/models/path
+        - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
         - rulcore/optimize
         - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/physics
         - rulcore/progress.py
         - rulcore/randomness.py
         - rulcore/settings.py
+        - rulcore/validation.py
         - tasks/esn/protocol.py
         - tasks/esn/search.py
         - tasks/esn/train.py
@@ -189,15 +220,13 @@ stages:
         - data/models/esn/${key}
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features/bounds.py
-        - rulcore/features/filters.py
-        - rulcore/features/onset.py
-        - rulcore/features/ranking.py
-        - rulcore/features/regimes.py
+        - rulcore/features
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -210,17 +239,47 @@ stages:
         - rulcore/io/tables.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
+        - rulcore/models/auto
         - rulcore/models/base.py
+        - rulcore/models/boosted
+        - rulcore/models/bootstrap
+        - rulcore/models/calibrated.py
         - rulcore/models/esn
+        - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/parts.py
+        - rulcore/models/path
         - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
         - rulcore/optimize
         - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/physics
         - rulcore/progress.py
         - rulcore/randomness.py
         - rulcore/report/figures.py
         - rulcore/report/tables.py
         - rulcore/settings.py
+        - rulcore/validation.py
         - tasks/esn/evaluate.py
         - tasks/esn/holdout.py
         - tasks/esn/protocol.py
@@ -304,14 +363,12 @@ stages:
         - data/searches/esn/${key}
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
         - rulcore/errors.py
-        - rulcore/features/bounds.py
-        - rulcore/features/filters.py
-        - rulcore/features/onset.py
-        - rulcore/features/ranking.py
-        - rulcore/features/regimes.py
+        - rulcore/features
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -323,14 +380,45 @@ stages:
         - rulcore/io/tables.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
+        - rulcore/models/auto
         - rulcore/models/base.py
+        - rulcore/models/boosted
+        - rulcore/models/bootstrap
+        - rulcore/models/calibrated.py
         - rulcore/models/esn
+        - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/parts.py
+        - rulcore/models/path
+        - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
         - rulcore/optimize
         - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/physics
         - rulcore/progress.py
         - rulcore/randomness.py
         - rulcore/settings.py
+        - rulcore/validation.py
         - tasks/esn/protocol.py
         - tasks/esn/search.py
         - tasks/esn/train.py
@@ -357,15 +445,13 @@ stages:
         - data/models/esn/${key}
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features/bounds.py
-        - rulcore/features/filters.py
-        - rulcore/features/onset.py
-        - rulcore/features/ranking.py
-        - rulcore/features/regimes.py
+        - rulcore/features
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -378,12 +464,41 @@ stages:
         - rulcore/io/tables.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
+        - rulcore/models/auto
         - rulcore/models/base.py
+        - rulcore/models/boosted
+        - rulcore/models/bootstrap
+        - rulcore/models/calibrated.py
         - rulcore/models/esn
+        - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/parts.py
+        - rulcore/models/path
         - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
         - rulcore/optimize
         - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/physics
         - rulcore/progress.py
         - rulcore/randomness.py
         - rulcore/report/figures.py
@@ -393,6 +508,7 @@ stages:
         - rulcore/settings.py
         - rulcore/simulate/autoregressive.py
         - rulcore/simulate/runs.py
+        - rulcore/validation.py
         - tasks/esn/holdout.py
         - tasks/esn/monte_carlo.py
         - tasks/esn/protocol.py
@@ -523,6 +639,7 @@ stages:
         - rulcore/columns.py
         - rulcore/errors.py
         - rulcore/evaluation.py
+        - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
@@ -595,6 +712,8 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -613,8 +732,10 @@ stages:
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
+        - rulcore/models/calibrated.py
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/parts.py
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
@@ -628,6 +749,7 @@ stages:
         - rulcore/report/paths.py
         - rulcore/report/tables.py
         - rulcore/settings.py
+        - rulcore/validation.py
         - tasks/gp/figures.py
         - tasks/gp/protocol.py
         - tasks/gp/scores.py
@@ -655,6 +777,8 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -673,8 +797,10 @@ stages:
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
+        - rulcore/models/calibrated.py
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/parts.py
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
@@ -688,6 +814,7 @@ stages:
         - rulcore/report/paths.py
         - rulcore/report/tables.py
         - rulcore/settings.py
+        - rulcore/validation.py
         - tasks/gp/figures.py
         - tasks/gp/filters.py
         - tasks/gp/params.py
@@ -763,7 +890,15 @@ stages:
         - rulcore/compiled.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -830,6 +965,7 @@ stages:
         - rulcore/columns.py
         - rulcore/errors.py
         - rulcore/evaluation.py
+        - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
@@ -879,7 +1015,75 @@ stages:
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - data/fleets/${item}/${key}-test.parquet
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/leaderboard.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/auto
+        - rulcore/models/base.py
+        - rulcore/models/boosted
+        - rulcore/models/bootstrap
+        - rulcore/models/esn
+        - rulcore/models/gp
+        - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/parts.py
+        - rulcore/models/path
+        - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/physics
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/leaderboard.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - rulcore/validation.py
+        - tasks/datasets.py
+        - tasks/layout.py
+        - tasks/leaderboard/entries.py
+        - tasks/leaderboard/params.py
+        - tasks/leaderboard/tables.py
+        - tasks/leaderboard/turbofans.py
       outs:
         - data/models/leaderboard/${key}
         - data/forecasts/leaderboard/${key}
@@ -896,7 +1100,69 @@ stages:
         - leaderboard.turbofans
       deps:
         - data/forecasts/leaderboard
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/censoring.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
+        - rulcore/io/export.py
+        - rulcore/io/store.py
+        - rulcore/leaderboard.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/base.py
+        - rulcore/models/esn
+        - rulcore/models/needs.py
+        - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/leaderboard.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - rulcore/validation.py
+        - tasks/datasets.py
+        - tasks/layout.py
+        - tasks/leaderboard/params.py
+        - tasks/leaderboard/pooled.py
+        - tasks/leaderboard/tables.py
       outs:
         - data/results/leaderboard/${key}
 
@@ -912,7 +1178,75 @@ stages:
         - leaderboard.measured
       deps:
         - data/fleets/${item}/${key}-train.parquet
+        - rulcore/__init__.py
+        - rulcore/arrays.py
+        - rulcore/calibration.py
+        - rulcore/censoring.py
+        - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/errors.py
+        - rulcore/evaluation.py
+        - rulcore/features
+        - rulcore/fleet.py
+        - rulcore/forecast.py
+        - rulcore/io/atomic.py
+        - rulcore/io/checkpoint.py
+        - rulcore/io/export.py
+        - rulcore/io/fleets.py
+        - rulcore/io/outcomes.py
+        - rulcore/io/roles.py
+        - rulcore/io/store.py
+        - rulcore/io/tables.py
+        - rulcore/leaderboard.py
+        - rulcore/lifetime.py
+        - rulcore/metrics.py
+        - rulcore/models/auto
+        - rulcore/models/base.py
+        - rulcore/models/boosted
+        - rulcore/models/bootstrap
+        - rulcore/models/esn
+        - rulcore/models/gp
+        - rulcore/models/needs.py
+        - rulcore/models/particle
+        - rulcore/models/parts.py
+        - rulcore/models/path
+        - rulcore/models/registry.py
+        - rulcore/models/resnet
+        - rulcore/models/scenario/bandwidths.py
+        - rulcore/models/scenario/clusters.py
+        - rulcore/models/scenario/course.py
+        - rulcore/models/scenario/curves.py
+        - rulcore/models/scenario/evidence.py
+        - rulcore/models/scenario/histories.py
+        - rulcore/models/scenario/indicator.py
+        - rulcore/models/scenario/learning.py
+        - rulcore/models/scenario/matching.py
+        - rulcore/models/scenario/mode.py
+        - rulcore/models/scenario/model.py
+        - rulcore/models/scenario/process.py
+        - rulcore/models/scenario/settings.py
+        - rulcore/models/scenario/smoothing.py
+        - rulcore/models/scenario/weighted.py
+        - rulcore/models/threshold.py
+        - rulcore/models/torch_threads.py
+        - rulcore/models/weibull.py
+        - rulcore/optimize
+        - rulcore/parallel.py
+        - rulcore/passage.py
+        - rulcore/physics
+        - rulcore/progress.py
+        - rulcore/randomness.py
+        - rulcore/report/figures.py
+        - rulcore/report/leaderboard.py
+        - rulcore/report/tables.py
+        - rulcore/settings.py
+        - rulcore/validation.py
+        - tasks/datasets.py
+        - tasks/layout.py
+        - tasks/leaderboard/entries.py
+        - tasks/leaderboard/measured.py
+        - tasks/leaderboard/params.py
+        - tasks/leaderboard/tables.py
       outs:
         - data/results/leaderboard/${key}
 

@@ -12,6 +12,8 @@ esn:
     search:
       population: 40
       generations: 20
+  calibration_folds: 5
+  auto: {models: null, folds: 5}
   synthetic:
     search:
       population: 200

@@ -93,6 +93,8 @@ esn:  # the turbofans and the multi-sensor fleet
       generations: 5
       amplification: 0.75
       crossover: 0.5
+  calibration_folds: 2
+  auto: {models: [path, boosted], folds: 2}  # the full size has its defaults
   synthetic:  # the autoregressive fleet
     units:
       train: 60

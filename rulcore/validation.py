@@ -70,7 +70,7 @@ class Trial:
     def scoring_weight(self) -> FloatArray:
         """Zero where the label is unknown, and greater on the labels that stand in for those."""
         weight = self.weight * weighted_labels(self.fleet, self.cap)[1][self.rows]
-        return weight / weight.sum()
+        return weight / (weight.sum() or 1)
 
     @property
     def units(self) -> int:
@@ -80,7 +80,8 @@ class Trial:
     def crps(self, forecast: Forecast) -> FloatArray:
         """Each scored unit's part of the mean CRPS."""
         parts = self.scoring_weight * crps_by_row(self.truth, forecast.finite_knots)
-        return np.bincount(self.unit, parts)[np.unique(self.unit[self.scoring_weight > 0])]
+        scored = np.unique(self.unit[self.scoring_weight > 0])
+        return np.bincount(self.unit, parts)[scored].astype(float)
 
     def coverage(self, forecast: Forecast, level: float) -> float:
         lower, upper = forecast.interval(level)

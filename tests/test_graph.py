@@ -32,7 +32,7 @@ def test_every_param_is_tracked_by_a_stage():
 
 def test_the_quick_size_is_the_models_default():
     quick = load_params(ROOT / "params.yaml").esn.model_dump(
-        exclude={"units", "level", "synthetic", "leave_one_out"}
+        exclude={"units", "level", "synthetic", "leave_one_out", "calibration_folds", "auto"}
     )
     assert quick == EsnSettings().model_dump(exclude={"tune_share"})
 

@@ -25,6 +25,7 @@ from rulcore.settings import Settings
 log = logging.getLogger(__name__)
 
 FEW_FAILURES = 3
+FROM_AGE = "from age alone"  # begins the note of a forecast that owes nothing to the signals
 
 SettingsT = TypeVar("SettingsT", bound=Settings)
 StateT = TypeVar("StateT")
@@ -165,7 +166,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
         all_knots = np.empty((len(rows), knots.shape[1]))
         all_knots[speaks] = knots
         all_knots[~speaks] = self._require_fitted()[0].life.remaining(fleet.time[rows[~speaks]])
-        note = np.where(speaks, "", f"from age alone: {reason}").astype(object)
+        note = np.where(speaks, "", f"{FROM_AGE}: {reason}").astype(object)
         return Forecast(fleet.unit[rows], fleet.time[rows], all_knots, note)
 
     def _require_fitted(self) -> tuple[Experience, StateT]:

@@ -1,17 +1,19 @@
 """The `calibrated` model: any other, with its distributions corrected by cross-validation."""
 
 import logging
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Self
 
+import numpy as np
 from pydantic import Field
 
-from rulcore.arrays import IntArray
+from rulcore.arrays import BoolArray, IntArray
 from rulcore.calibration import Calibration
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
-from rulcore.models.base import Model
+from rulcore.models.base import FROM_AGE, Model
 from rulcore.models.needs import Needs
 from rulcore.models.parts import Part
 from rulcore.models.registry import create
@@ -30,7 +32,12 @@ class CalibratedSettings(Settings):
 @dataclass(frozen=True)
 class CalibratedState:
     model: Part
-    calibration: Calibration
+    own: Calibration
+    fallback: Calibration  # forecasts from age alone err in their own way
+
+    def apply(self, forecast: Forecast) -> Forecast:
+        own, fallback = self.own.apply(forecast), self.fallback.apply(forecast)
+        return replace(own, knots=np.where(_by_age(forecast)[:, None], fallback.knots, own.knots))
 
 
 class CalibratedModel(Model[CalibratedSettings, CalibratedState]):
@@ -51,18 +58,40 @@ class CalibratedModel(Model[CalibratedSettings, CalibratedState]):
             raise InputError(f"Give {shared.pop()} to the calibrated model, not in its settings.")
         return create(own.model, seed=self.seed, rul_cap=self.rul_cap, **own.settings)
 
+    @classmethod
+    def fit_around(cls, model: Model[Any, Any], fleet: Fleet, folds: int = 5) -> Self:
+        """For a model that knows more than its settings say, such as an earlier search."""
+        settings = model.settings.model_dump(mode="json")
+        wrapper = cls(
+            seed=model.seed, rul_cap=model.rul_cap, model=model.name, settings=settings, folds=folds
+        )
+        return wrapper._fit_with(lambda fleet: wrapper._calibrate(model.fit(fleet), fleet), fleet)
+
     def _learn(self, fleet: Fleet) -> CalibratedState:
-        model, trial = self._inner().fit(fleet), Trial.of(fleet, self.rul_cap)
+        return self._learn_resumably(fleet, None)
+
+    def _learn_resumably(self, fleet: Fleet, checkpoint: Path | None) -> CalibratedState:
+        return self._calibrate(self._inner().fit(fleet, checkpoint=checkpoint), fleet)
+
+    def _calibrate(self, model: Model[Any, Any], fleet: Fleet) -> CalibratedState:
+        trial = Trial.of(fleet, self.rul_cap)
         folds = deal_folds(fleet, self.settings.folds, self.seed)
         log.info("Calibrating: %d more fits, each without some units.", folds.max() + 1)
         try:
             forecast = out_of_fold(model, trial, folds)
         except InputError as error:
             raise InputError(f"Calibration must hold units out, and then: {error}") from None
-        calibration = Calibration.fit(forecast, trial)
-        before, after = (trial.coverage(f, 0.9) for f in (forecast, calibration.apply(forecast)))
+        by_age = _by_age(forecast)
+        state = CalibratedState(
+            model, *(Calibration.fit(forecast[rows], trial[rows]) for rows in (~by_age, by_age))
+        )
+        before, after = (trial.coverage(f, 0.9) for f in (forecast, state.apply(forecast)))
         log.info("90 %% intervals covered %.2f of held-out readings; now %.2f.", before, after)
-        return CalibratedState(model, calibration)
+        return state
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
-        return self.state.calibration.apply(self.state.model._predict_at(fleet, rows))
+        return self.state.apply(self.state.model._predict_at(fleet, rows))
+
+
+def _by_age(forecast: Forecast) -> BoolArray:
+    return np.array([note.startswith(FROM_AGE) for note in forecast.note], dtype=bool)

@@ -8,14 +8,14 @@ from rulcore.models.esn.aggregation import ambiguity_decomposition
 from tasks.esn.holdout import HeldOut
 from tasks.esn.scoring import score_variants, write_results
 from tasks.esn.tables import DECOMPOSED
-from tasks.esn.variants import VARIANTS
+from tasks.esn.variants import BEYOND, VARIANTS
 
 if TYPE_CHECKING:
     from tasks.params import Params
 
 
 def run(params: "Params", source: str, dataset: str) -> None:
-    held_out = HeldOut.forecast(params.esn, source, dataset, VARIANTS)
+    held_out = HeldOut.forecast(params.esn, source, dataset, [*VARIANTS, *BEYOND])
     held_out.write_forecasts()
     scores = score_variants(held_out.scored_forecasts(), held_out.truth, params.esn.level)
     for variant in DECOMPOSED:

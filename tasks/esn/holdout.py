@@ -12,9 +12,9 @@ from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
 from rulcore.io.export import write_table
+from rulcore.models.base import Model
 from rulcore.models.esn.ensemble import choose
 from rulcore.models.esn.inputs import rows_in_runs
-from rulcore.models.esn.model import EsnModel
 from rulcore.models.registry import load
 from rulcore.report.figures import bands_figure, pareto_figure
 from tasks import layout
@@ -33,7 +33,7 @@ class HeldOut:
     protocol: "Holdout"
     dataset: str
     fleet: Fleet
-    models: dict[str, EsnModel]
+    models: dict[str, Model[Any, Any]]
     forecasts: dict[str, Forecast]  # at every row
     runs: list[FloatArray]  # each unit's inputs from its elbow on; every variant has those elbows
     scored: BoolArray  # (rows,)
@@ -49,7 +49,7 @@ class HeldOut:
     ) -> "HeldOut":
         """Scoring starts at the elbow or at reading `first_scored`, and stops short of failure."""
         fleet = holdout_units(protocol, source, dataset)
-        models = {variant: _load(dataset, variant) for variant in variants}
+        models = {variant: load(layout.model(STUDY, dataset, variant)) for variant in variants}
         runs = models["local"].state.input_maker.runs(fleet)
         scored = rows_in_runs(fleet, runs) & (fleet.rul > 0)
         if not scored.any():
@@ -110,9 +110,3 @@ class HeldOut:
                 f"{self.dataset}: the first holdout units, from {scored_from} on",
             ),
         }
-
-
-def _load(dataset: str, variant: str) -> EsnModel:
-    model = load(layout.model(STUDY, dataset, variant))
-    assert isinstance(model, EsnModel)
-    return model

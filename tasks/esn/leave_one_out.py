@@ -87,7 +87,9 @@ def _fit(fleet: Fleet, protocol: "LeaveOneOut", seed: int) -> dict[str, EsnModel
     data = TrainingData.of(fleet, protocol.inputs, protocol.tune_share, seed)
     candidates = search_architectures(data, protocol.search, protocol.readout, seed)
     return {
-        variant: unfitted(variant, protocol, protocol.tune_share, seed).fit_from(candidates, fleet)
+        variant: unfitted(variant, protocol, protocol.tune_share, seed)
+        .reusing(candidates)
+        .fit(fleet)
         for variant in COMPARED
     }
 

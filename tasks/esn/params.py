@@ -1,6 +1,6 @@
 """The `esn` section of params.yaml: the turbofan protocol, and within it the two others."""
 
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 from pydantic import Field, PositiveFloat, PositiveInt, model_validator
 
@@ -91,5 +91,7 @@ class EsnStudy(Holdout):
     """Section 4.2: the turbofans."""
 
     section = "esn"
+    calibration_folds: int = Field(2, ge=2)
+    auto: dict[str, Any] = Field({})  # its settings
     synthetic: Synthetic = Synthetic()
     leave_one_out: LeaveOneOut = LeaveOneOut()

@@ -12,6 +12,7 @@ from rulcore.arrays import FloatArray
 from rulcore.evaluation import score_points, score_spread, unit_bootstrap_error
 from rulcore.forecast import Forecast
 from rulcore.io.export import write_json
+from rulcore.models.base import Model
 from rulcore.models.esn.model import EsnModel
 from rulcore.settings import flatten
 from tasks import layout
@@ -38,16 +39,12 @@ def score_variants(
     return scores
 
 
-def settings_of(model: EsnModel, **of_protocol: Any) -> dict[str, Any]:
-    signals = [model.columns.signals[index] for index in model.state.input_maker.chosen]
-    return flatten(
-        {
-            "seed": model.seed,
-            **of_protocol,
-            "chosen_signals": ", ".join(signals),
-            **model.settings.model_dump(mode="json"),
-        }
-    )
+def settings_of(model: Model[Any, Any], **of_protocol: Any) -> dict[str, Any]:
+    settings = {"seed": model.seed, **of_protocol, **model.settings.model_dump(mode="json")}
+    if isinstance(model, EsnModel):
+        signals = [model.columns.signals[index] for index in model.state.input_maker.chosen]
+        settings["chosen_signals"] = ", ".join(signals)
+    return flatten(settings)
 
 
 def write_results(

@@ -73,6 +73,10 @@ def _turbofans(dataset: str, scores: Scores) -> list[str]:
         _table(scores, paper, DECOMPOSED, ["individual_error", "ambiguity"]),
         f"**Intervals at {100 * local['level']:g} %** (Table 6, at 90 %)",
         _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
+        "**Beyond the paper**, on the same rows",
+        _table(
+            scores, {}, ["calibrated", "auto"], ["cra", "alpha_lambda", "picp", "nmpiw", "crps"]
+        ),
     ]
 
 

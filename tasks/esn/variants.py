@@ -27,6 +27,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "esn-mve": {"variance.method": "esn"},
 }
 PUBLISHED = tuple(variant for variant in VARIANTS if variant != "local-plain")
+CALIBRATED = "esn-mve"  # the variant that `calibrated` wraps
+BEYOND = ("calibrated", "auto")  # on the same units, but no `esn` models
 
 
 def unfitted(variant: str, protocol: "EsnProtocol", tune_share: float, seed: int) -> EsnModel:

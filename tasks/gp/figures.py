@@ -39,7 +39,8 @@ def draw_metrics(scores: Scores, percents: Sequence[int], dataset: str, folder: 
 
     def panel(metric: str, scale: FloatArray | float) -> dict[str, Series]:
         keys = (f"{metric}_{{}}", f"{metric}_{{}}_se")
-        return {name: Series(*(scale * over_life(name, key) for key in keys)) for name in COMPARED}
+        shown = [name for name in (*COMPARED, "calibrated") if name in scores]
+        return {name: Series(*(scale * over_life(name, key) for key in keys)) for name in shown}
 
     relative = 100 / over_life(COMPARED[0], "mean_rul_{}")
     life_fractions_figure(

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 STUDY = "gp"
+CALIBRATED_ON = "steel-high"  # where the paper's intervals fall short
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def run_protocol(
     sizes: Settings,
 ) -> None:
     """The models that are saved and drawn are those of the first split."""
-    study, models = params.gp, new_models(params, forms)
+    study, models = params.gp, new_models(params, forms, dataset == CALIBRATED_ON)
     scores, settings = {}, {}
     for variant, model in models.items():
         table, priors = _cross_validate(model, splits, study.level)
@@ -74,7 +75,8 @@ def _cross_validate(
     """The forecasts, and how often each prior was used. The model is left fitted to split one."""
     tables, priors = [], Counter[Form]()
     for split in reversed(splits):
-        priors[model.fit(split.train).state.process.form] += 1
+        state = model.fit(split.train).state
+        priors[(state.model.state if model.name == "calibrated" else state).process.form] += 1
         running = split.test.where(split.test.rul > 0)
         table = forecast_table(model.predict(running), running.rul, level)
         tables.append(table.assign(replicate=split.replicate))

@@ -33,7 +33,9 @@ CHANGES: dict[str, tuple[str, dict[str, Any]]] = {
 }
 
 
-def new_models(params: "Params", forms: Mapping[str, Form]) -> dict[str, Model[Any, Any]]:
+def new_models(
+    params: "Params", forms: Mapping[str, Form], calibrate: bool
+) -> dict[str, Model[Any, Any]]:
     """Each starts from the paper's settings, except `gp-state-auto`, which has the defaults."""
     common: dict[str, Any] = {"seed": params.seed, "iterations": params.gp.iterations}
     models = {}
@@ -42,4 +44,10 @@ def new_models(params: "Params", forms: Mapping[str, Form]) -> dict[str, Model[A
         models[variant] = create(
             name, **common | paths | AS_PUBLISHED | vars(forms[name]) | changes
         )
-    return models | {"gp-state-auto": create("gp-state", **common)}
+    models["gp-state-auto"] = create("gp-state", **common)
+    if calibrate:
+        published = models["gp-state-plain"].settings.model_dump(mode="json")
+        models["calibrated"] = create(
+            "calibrated", seed=params.seed, model="gp-state", settings=published
+        )
+    return models

@@ -63,9 +63,7 @@ def rows_through_life(fleet: Fleet) -> IntArray:
         if life > fleet.time[span.start]
     ]
     if not rows:
-        raise InputError(
-            f"No unit fails. Check leaderboard.measured.thresholds in {layout.PARAMS}."
-        )
+        raise InputError(f"No unit fails. Check leaderboard.measured in {layout.PARAMS}.")
     return np.array(rows)
 
 

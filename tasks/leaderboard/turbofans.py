@@ -1,4 +1,4 @@
-"""Stage: fit each model on the training engines, and score it at the test engines' last readings."""
+"""Stage: fit each model on the training engines, and score it on the official test engines."""
 
 from typing import TYPE_CHECKING
 

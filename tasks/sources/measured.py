@@ -23,7 +23,7 @@ def batteries(raw: Path) -> Tables:
 
 
 def gas_filters(raw: Path) -> Tables:
-    """The complete runs (Mauthe, Bakir, Scheerer and Zeiler, 2022), with the two measured signals."""
+    """The complete runs (Mauthe, Bakir, Scheerer and Zeiler, 2022)."""
     path = raw / "Train_Data_CSV.csv"
     return _table("filters-hse", path, "Data_No", "Time", "Differential_pressure", "Flow_rate")
 

@@ -89,7 +89,7 @@ def test_each_sweep_passes_through_its_variant(scores):
 def test_the_first_members_are_the_smaller_ensemble(held_out):
     two = PROTOCOL.ensemble.model_copy(update={"members": 2})
     model = unfitted("local", PROTOCOL.model_copy(update={"ensemble": two}), 12 / 22, SEED)
-    model.fit_from(read_candidates("ar"), learning_units(PROTOCOL, "simulated", "ar"))
+    model.reusing(read_candidates("ar")).fit(learning_units(PROTOCOL, "simulated", "ar"))
     forecast = model.predict(held_out.fleet)[held_out.scored]
     cra = metrics.cra(held_out.truth, forecast.median, forecast.unit)
     assert sweeps.over_members(held_out, "local").cra[2] == pytest.approx(cra)

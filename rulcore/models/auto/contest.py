@@ -81,9 +81,7 @@ class Contest:
                 forecasts[name] = out_of_fold(model, trial, folds)
             except (ValueError, ArithmeticError, RuntimeError) as error:
                 if name == BASELINE:
-                    raise InputError(
-                        f"Cross-validation holds units out, and then: {error}"
-                    ) from None
+                    raise InputError(f"With some units held out: {error}") from None
                 left_out[name] = str(error).rstrip(".")
             else:
                 crps = trial.crps(forecasts[name]).sum()

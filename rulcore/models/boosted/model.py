@@ -76,7 +76,7 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
         )
 
     def _labels(self, fleet: Fleet, rows: IntArray) -> FloatArray:
-        """Each row of a running unit draws a life from what `path` forecasts at its last reading."""
+        """Each row of a running unit draws a life from the `path` forecast at its last reading."""
         left, running = fleet.rul[rows], ~fleet.failed[fleet.unit_index[rows]]
         if running.any():
             units, unit = np.unique(fleet.unit_index[rows[running]], return_inverse=True)

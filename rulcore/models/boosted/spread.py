@@ -42,7 +42,7 @@ class Spread:
 
 
 def _widened(knots: FloatArray, units: int) -> FloatArray:
-    """The errors of n units say little beyond one chance in n, so Gaussian tails take over there."""
+    """The errors of n units say little beyond one chance in n, so Gaussian tails take over."""
     median = knots[:, [MEDIAN]]
     reach = knots - median
     first, last = np.flatnonzero(ndtr(-np.abs(NORMAL_SCORES)) >= 1 / (2 * units + 2))[[0, -1]]

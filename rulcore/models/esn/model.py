@@ -47,13 +47,15 @@ class EsnModel(Model[EsnSettings, EsnState]):
     needs = Needs(failed_units=FEWEST_RUNS)
     settings_type = EsnSettings
     state_type = EsnState
+    _candidates: Candidates | None = None
 
-    def fit_from(self, candidates: Candidates, fleet: Fleet) -> Self:
-        """Fit with the outcome of an earlier search, which several variants can then share."""
-        return self._fit_with(lambda fleet: self._learn(fleet, candidates), fleet)
+    def reusing(self, candidates: Candidates) -> Self:
+        """Let `fit` take the outcome of an earlier search, which several variants can share."""
+        self._candidates = candidates
+        return self
 
-    def _learn(self, fleet: Fleet, candidates: Candidates | None = None) -> EsnState:
-        settings, seed = self.settings, self.seed
+    def _learn(self, fleet: Fleet) -> EsnState:
+        settings, seed, candidates = self.settings, self.seed, self._candidates
         if running := int((~fleet.failed).sum()):
             log.warning(
                 "The networks learn from failed units only. Leaving out the %d still running can "

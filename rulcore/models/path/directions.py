@@ -14,9 +14,9 @@ ROUGH_BENDS = BENDS[::5]
 
 
 def find_directions(records: Sequence[Record], most: int, lead: int | None) -> FloatArray:
-    """(signals, dimensions), whose noises are uncorrelated. The signal `lead` is the first, alone."""
+    """(signals, dimensions), with uncorrelated noises. The signal `lead` is the first, alone."""
     signals = records[0].values.shape[1]
-    whitening = np.eye(signals)
+    whitening: FloatArray = np.eye(signals)
     for _ in range(2):  # the fits and the noise around them each need the other
         starts, changes, noise = _rough_fits(records, whitening)
         whitening = _whitening(noise, lead or 0)
@@ -31,7 +31,7 @@ def find_directions(records: Sequence[Record], most: int, lead: int | None) -> F
 
 
 def fit_lines(record: Record, curves: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """For each of `curves` (curves, bins): the intercepts, the slopes, and the squares explained."""
+    """For each of `curves` (curves, bins): the intercepts, slopes and squares explained."""
     share = record.weight / record.weight.sum()
     centre = curves @ share
     centred = curves - centre[:, None]

@@ -34,9 +34,8 @@ class Drivers:
         """After each of `counts` readings: the latest tenth of them against the first third."""
         sums = np.cumsum(np.pad(values, [(1, 0), (0, 0)]), axis=0)
         first, latest = -(-counts // 3), -(-counts // 10)
-        change = (sums[counts] - sums[counts - latest]) / latest[:, None] - sums[first] / first[
-            :, None
-        ]
+        now = (sums[counts] - sums[counts - latest]) / latest[:, None]
+        change = now - sums[first] / first[:, None]
         terms = change * (membership @ self._weights)
         return [
             self._describe(own, moved) if own.sum() > LEAST_WEAR else ""

@@ -134,7 +134,7 @@ class Runs:
             for record, fraction, own, bend in zip(
                 self.records, fractions, bases, bends, strict=True
             ):
-                (start,), (change,), _ = fit_lines(record, shape.at(bend, fraction)[None])
+                (start,), (change,), _ = fit_lines(record, shape.at(float(bend), fraction)[None])
                 plain = progress(shape.family, np.array([bend]), fraction)
                 normal += change @ change * (record.weight * own.T) @ own
                 moment += (

@@ -1,4 +1,4 @@
-"""Learning the fleet's prior by expectation-maximisation. A running unit's life is one more unknown."""
+"""Learning the fleet's prior by expectation-maximisation. A running unit's life is unknown too."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

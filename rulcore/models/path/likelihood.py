@@ -1,8 +1,8 @@
 """The compiled core: how well a life explains a record.
 
-In each dimension a reading is `start * (1 - g) + end * g + wander + noise`, where g is the progress.
-The wander is a Brownian bridge over the life, which a Kalman filter takes out. The start and the end
-are Gaussian, and integrate out exactly. The bend is integrated by Laplace's method.
+In each dimension a reading is `start * (1 - g) + end * g + wander + noise`, where g is the
+progress. The wander is a Brownian bridge over the life, which a Kalman filter takes out. The start
+and the end are Gaussian, and integrate out exactly. The bend is integrated by Laplace's method.
 """
 
 import math
@@ -18,9 +18,8 @@ from rulcore.models.path.shapes import SHARPEST
 FREEDOM = 8.0  # of a Student t: units differ in how noisy they are
 FIRST_LIVES, ALL_LIVES = 12, 40
 MOST_NEWTON_STEPS, LONGEST_MOVE = 20, 1.0
-START_START, START_END, END_END, START_READING, END_READING, READING_READING, LOG_VARIANCE = range(
-    7
-)
+START_START, START_END, END_END, START_READING, END_READING, READING_READING = range(6)
+LOG_VARIANCE = 6
 
 
 class Process(NamedTuple):

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
-from rulcore.arrays import BoolArray, FloatArray, IntArray, evenly
+from rulcore.arrays import FloatArray, IntArray, evenly
 from rulcore.errors import InputError
 from rulcore.features.readings import Readings
 from rulcore.fleet import Fleet
@@ -91,7 +91,7 @@ class PathModel(Model[PathSettings, PathState]):
         history = replace(history, records=[r.projected(directions) for r in history.records])
         limit = None
         if readings.limit is not None and fleet.failed.sum() < ENOUGH_FAILURES:
-            limit = readings.limit * directions[readings.lead, 0]
+            limit = float(readings.limit * directions[readings.lead or 0, 0])
 
         known = _with_lives(history, life)
         sample = evenly(len(known.ends), MOST_UNITS_FOR_THE_SHAPE)
@@ -126,7 +126,7 @@ class PathModel(Model[PathSettings, PathState]):
             signals[places] = drivers.of_unit(values[read], counts, membership[places])
 
         parallel_map(follow, fleet.spans())
-        speaks: BoolArray = membership.any(axis=1)
+        speaks = membership.sum(axis=1) > 0
         knots = state.time_unit * (knots[speaks] - state.grace)
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
         forecast = forecast.noted(speaks & ~informed[rows], "no usable reading")
@@ -148,7 +148,7 @@ def _drivers(state: PathState, fleet: Fleet) -> Drivers:
 
 
 def _grace(fleet: Fleet) -> float:
-    """Half a step if units fail at their last reading, which then has a chance of being the last."""
+    """Half a step if units fail at their last reading, so that a reading can be the last."""
     at_a_reading = (fleet.failure_time == fleet.time[fleet.last_rows])[fleet.failed]
     if fleet.columns.threshold or not fleet.steps.size or not at_a_reading.all():
         return 0.0
@@ -169,7 +169,7 @@ def _history(fleet: Fleet, values: FloatArray, time_unit: float, grace: float) -
 def _with_lives(history: History, life: LifeDistribution) -> History:
     """The failed units; or if those are too few, all, the running ones with a likely life."""
     failed = history.failed
-    chosen = np.flatnonzero(failed | (failed.sum() < FEWEST_FAILURES))
+    chosen = np.flatnonzero(failed | (failed.sum() < FEWEST_FAILURES)).tolist()
     left = life.remaining(history.ends * life.median)[:, np.searchsorted(LEVELS, 0.5)]
     lives = history.ends + np.where(failed, 0, left / life.median)
     return History([history.records[u] for u in chosen], lives[chosen], np.ones(len(chosen), bool))

@@ -17,7 +17,7 @@ STEADY_SHARE = 1e-3  # of the clock, so that it never stands still
 
 
 def progress(family: Family, bend: FloatArray, fraction: FloatArray) -> FloatArray:
-    """(bends, fractions). A bend of zero is a line; a positive one is convex, a negative concave."""
+    """(bends, fractions). A bend of zero is a line, a positive one convex, a negative concave."""
     if family == "power":
         return fraction ** np.exp(0.7 * bend[:, None])
     rate = np.sinh(np.where(np.abs(bend) < 1e-9, 1e-9, bend))[:, None]
