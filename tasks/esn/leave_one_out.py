@@ -86,12 +86,8 @@ def _fit(fleet: Fleet, protocol: "LeaveOneOut", seed: int) -> dict[str, EsnModel
     """The variants, from one search."""
     data = TrainingData.of(fleet, protocol.inputs, protocol.tune_share, seed)
     candidates = search_architectures(data, protocol.search, protocol.readout, seed)
-    return {
-        variant: unfitted(variant, protocol, protocol.tune_share, seed)
-        .reusing(candidates)
-        .fit(fleet)
-        for variant in COMPARED
-    }
+    models = {name: unfitted(name, protocol, protocol.tune_share, seed) for name in COMPARED}
+    return {name: model.reusing(candidates).fit(fleet) for name, model in models.items()}
 
 
 def _joined(fleet: Fleet, folds: Sequence[FloatArray]) -> Forecast:

@@ -8,6 +8,7 @@ Scores = Mapping[str, Mapping[str, float]]
 
 DECOMPOSED = ("topsis-local", "local")
 ESTIMATORS = ("local", "ann-mve", "esn-mve")  # of the variance; that of `local` is linear
+SPREAD = ("picp", "nmpiw", "crps")
 TURBOFAN_SETS = ("FD002", "PHM08")
 PAPER_ON_TURBOFANS: Scores = {
     "best": {"cra": 0.49, "alpha_lambda": 0.38},
@@ -72,11 +73,9 @@ def _turbofans(dataset: str, scores: Scores) -> list[str]:
         "**Ambiguity decomposition** (Table 5)",
         _table(scores, paper, DECOMPOSED, ["individual_error", "ambiguity"]),
         f"**Intervals at {100 * local['level']:g} %** (Table 6, at 90 %)",
-        _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
+        _table(scores, paper, ["ann-mve", "esn-mve"], SPREAD),
         "**Beyond the paper**, on the same rows",
-        _table(
-            scores, {}, ["calibrated", "auto"], ["cra", "alpha_lambda", "picp", "nmpiw", "crps"]
-        ),
+        _table(scores, {}, ["calibrated", "auto"], ["cra", "alpha_lambda", *SPREAD]),
     ]
 
 
@@ -92,7 +91,7 @@ def _synthetic(scores: Scores) -> list[str]:
         "**Lead of `local`**, unit by unit",
         _lead_table(scores, points[:-1], accuracy),
         f"**Intervals at {100 * local['level']:g} %** (Table 3, at 90 %)",
-        _table(scores, paper, ["ann-mve", "esn-mve"], ["picp", "nmpiw", "crps"]),
+        _table(scores, paper, ["ann-mve", "esn-mve"], SPREAD),
         "**Standard deviation of the residuals, against Monte Carlo** (Figure 9). A miss is the "
         "mean absolute difference, in time steps. ESN-MVE is closer than ANN-MVE at "
         f"{100 * scores['esn-mve']['closer_than_ann']:.0f} % of the points (paper: at all).",

@@ -13,10 +13,7 @@ import pytest
 
 from flows.cli import main
 
-QUICK = (
-    "--set search.population=6 --set search.generations=1 --set 'search.ranges.size=[10, 40]' "
-    "--set ensemble.members=4 --set variance.method=linear"
-)
+QUICK = "--set 'models=[path]' --set folds=2"
 COLUMNS = ["unit", "time", "rul_mean", "rul_median", "rul_lower", "rul_upper", "note"]
 
 
@@ -97,8 +94,32 @@ def test_evaluate_scores_every_row_of_whole_lives(rul):
     assert int(lines["rows"]) == len(pd.read_parquet("whole.parquet"))
 
 
+def test_predict_explains(rul):
+    table = pd.read_csv(io.StringIO(rul("predict model service.csv --explain").out))
+    assert list(table) == [*COLUMNS, "fault_mode", "p_fault_mode", "drivers"]
+    assert table.drivers.str.match(r"sensor_\d+ (up|down) \(\d+ %\)").all()
+
+
+def test_any_model_can_be_calibrated(rul):
+    output = rul("fit history.csv --out aged --model weibull --calibrate")
+    assert "calibrated model" in output.out
+    assert len(rul("predict aged service.csv").out.splitlines()) == 6
+    assert "--model path" in rul("predict aged service.csv --explain", code=2).err
+
+
+def test_compare_ranks_by_crps(rul):
+    line = "compare history.csv --model path --set folds=2"
+    scores = json.loads(rul(f"{line} --json --level 0.8").out)
+    assert set(scores) == {"auto", "path", "weibull"}
+    assert (scores["auto"]["units"], scores["auto"]["level"]) == (30, 0.8)
+    assert scores["path"]["rmse"] < scores["weibull"]["rmse_low"]
+    header, *_, last = rul(line).out.split("\n\n")[0].splitlines()
+    assert header.split() == ["model", "RMSE", "MAE", "CRPS", "coverage", "width"]
+    assert last.startswith("weibull")
+
+
 def test_models_lists_names_and_settings(rul):
-    assert rul("models").out.startswith("esn")
+    assert rul("models").out.startswith("auto (default)")
     assert "search.population" in rul("models esn").out
 
 
@@ -109,10 +130,13 @@ def test_models_lists_names_and_settings(rul):
         ("fit history.csv --out m --model ens", "esn"),
         ("fit history.csv --out m --set members", "KEY=VALUE"),
         ("fit history.csv --out m --set seed=1", "--seed"),
-        ("fit history.csv --out m --set ensemble.member=3", "ensemble.members"),
+        ("fit history.csv --out m --model esn --set ensemble.member=3", "ensemble.members"),
         ("fit history.csv --out m --rul-cap -5", "rul_cap"),
         ("fit history.csv --out .", "Choose a new folder"),
-        ("fit history.csv --out m --signal sensor_1 --threshold 1e9", "the fleet has 0"),
+        ("fit history.csv --out m --set models=paht", "Did you mean 'path'"),
+        ("fit history.csv --out m --model path --calibrate --set mode=2", "Did you mean 'modes'"),
+        ("compare history.csv --signal sensor_1 --threshold 1e9", "the fleet has 0"),
+        ("compare history.csv --level 90", "between 0 and 1"),
         ("predict history.csv service.csv", "not a saved model"),
         ("predict model service.csv --level 90", "between 0 and 1"),
         ("predict model service.csv --horizon -1", "zero or more"),
@@ -140,5 +164,5 @@ def test_the_turbofan_benchmark_from_its_own_files(rul, data_dir):
     line = f"evaluate fd001 {files}/test_FD001.txt --truth {files}/RUL_FD001.txt --json"
     scores = json.loads(rul(line).out)
     assert scores["units"] == 100
-    assert scores["rmse"] < 20  # a constant gets 40
+    assert scores["rmse"] < 14  # a constant gets 40
     assert scores["picp"] > 0.8

@@ -1,0 +1,38 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import rulcore
+from rulcore.validation import Trial, deal_folds, out_of_fold
+from tests.fleets import fleet_of, machines
+
+
+@given(st.lists(st.booleans(), min_size=2, max_size=40), st.integers(2, 6), st.integers(0, 99))
+def test_folds_share_out_the_units_and_the_failures(failed, count, seed):
+    fleet = fleet_of(np.arange(len(failed)) + 1.0, failed)
+    folds, count = deal_folds(fleet, count, seed), min(count, len(failed))
+    assert np.ptp(np.bincount(folds, minlength=count)) <= 1
+    assert np.ptp(np.bincount(folds[fleet.failed], minlength=count)) <= 1
+
+
+def test_each_unit_is_forecast_from_the_other_folds_alone():
+    fleet = machines(9)
+    trial, folds = Trial.of(fleet, None), deal_folds(fleet, 3, 0)
+    forecast = out_of_fold(rulcore.create("weibull"), trial, folds)
+    assert list(forecast.time) == list(fleet.time[trial.rows])
+    for fold in range(3):
+        model = rulcore.create("weibull").fit(fleet.select(np.array(fleet.units)[folds != fold]))
+        own = folds[trial.unit] == fold
+        np.testing.assert_allclose(forecast[own].knots, model.predict(fleet)[trial.rows[own]].knots)
+
+
+def test_each_unit_with_a_known_life_counts_alike():
+    fleet = machines(4)
+    fleet = fleet.where((fleet.unit != "1") | (fleet.time < 4))
+    trial = Trial.of(fleet, None)
+    assert np.bincount(trial.unit, trial.scoring_weight) == pytest.approx([0.25] * 4)
+    running = replace(fleet, failure_time=np.append(np.nan, fleet.failure_time[1:]))
+    assert Trial.of(running, None).units == 3
