@@ -1,5 +1,7 @@
 """Scores by which models are ranked, each with an interval by bootstrap over units."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -15,13 +17,14 @@ BOOTSTRAP_ENDS = (0.025, 0.975)
 
 def outcomes(forecast: Forecast, trial: Trial, level: float) -> pd.DataFrame:
     """A row for each forecast whose truth is known. An open interval ends at the horizon."""
+    forecast = replace(forecast, knots=trial.scored(forecast.knots))
     lower, upper = np.minimum(forecast.interval(level), forecast.horizon)
     table = forecast.to_frame(level).assign(
-        rul=trial.truth,
+        rul=trial.label,
         weight=trial.scoring_weight * trial.units,
         width=upper - lower,
-        crps=crps_by_row(trial.truth, forecast.finite_knots),
-        least_level=_least_level(forecast.knots, trial.truth),
+        crps=crps_by_row(trial.label, forecast.finite_knots),
+        least_level=_least_level(forecast.knots, trial.label),
     )
     return table[table.weight > 0].reset_index(drop=True)
 

@@ -4,14 +4,14 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray
-from rulcore.censoring import weighted_labels
+from rulcore.censoring import follow_up, weighted_labels
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
 from rulcore.metrics import crps_by_row
@@ -32,6 +32,7 @@ class Trial:
     fleet: Fleet
     rows: IntArray
     cap: float | None = None
+    until: float = np.inf  # an age; what comes after it is not scored
 
     @classmethod
     def of(cls, fleet: Fleet, cap: float | None) -> "Trial":
@@ -42,10 +43,10 @@ class Trial:
             # Each unit has its own offset, so that together they cover every stage of life.
             places = np.arange(min(length, most)) + (0.5 + unit * GOLDEN_RATIO) % 1
             rows.append(first + (places * length / len(places)).astype(int))
-        return cls(fleet, np.concatenate(rows), cap)
+        return cls(fleet, np.concatenate(rows), cap, follow_up(fleet))
 
     def __getitem__(self, places: BoolArray) -> "Trial":
-        return Trial(self.fleet, self.rows[places], self.cap)
+        return replace(self, rows=self.rows[places])
 
     @cached_property
     def unit(self) -> IntArray:
@@ -69,7 +70,7 @@ class Trial:
     @cached_property
     def scoring_weight(self) -> FloatArray:
         """Zero where the label is unknown, and greater on the labels that stand in for those."""
-        weight = self.weight * weighted_labels(self.fleet, self.cap)[1][self.rows]
+        weight = self.weight * weighted_labels(self.fleet, self.cap, self.until)[1][self.rows]
         return weight / (weight.sum() or 1)
 
     @property
@@ -77,15 +78,23 @@ class Trial:
         """How many have a known label."""
         return len(np.unique(self.unit[self.scoring_weight > 0]))
 
+    @cached_property
+    def label(self) -> FloatArray:
+        return self.scored(self.truth[:, None])[:, 0]
+
+    def scored(self, knots: FloatArray) -> FloatArray:
+        """Cut at `until`. Scoring just the lives that ended by then would reward pessimism."""
+        return np.minimum(knots, np.maximum(self.until - self.fleet.time[self.rows, None], 0))
+
     def crps(self, forecast: Forecast) -> FloatArray:
         """Each scored unit's part of the mean CRPS."""
-        parts = self.scoring_weight * crps_by_row(self.truth, forecast.finite_knots)
+        parts = self.scoring_weight * crps_by_row(self.label, self.scored(forecast.finite_knots))
         scored = np.unique(self.unit[self.scoring_weight > 0])
         return np.bincount(self.unit, parts)[scored].astype(float)
 
     def coverage(self, forecast: Forecast, level: float) -> float:
-        lower, upper = forecast.interval(level)
-        return float(self.scoring_weight @ ((lower <= self.truth) & (self.truth <= upper)))
+        lower, upper = self.scored(np.column_stack(forecast.interval(level))).T
+        return float(self.scoring_weight @ ((lower <= self.label) & (self.label <= upper)))
 
 
 def deal_folds(fleet: Fleet, count: int, seed: int) -> IntArray:

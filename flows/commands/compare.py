@@ -1,5 +1,6 @@
 """`rul compare`: rank the models on one fleet, by cross-validation."""
 
+import math
 from argparse import Namespace
 
 from flows.commands.assignments import parse_assignments
@@ -33,3 +34,5 @@ def run(options: Namespace) -> None:
         f"and width are those of {100 * options.level:g} % intervals.\nIn brackets: 95 % "
         "intervals, by bootstrap over units."
     )
+    if math.isfinite(until := contest.trial.until):
+        print(f"Few units were watched past the age of {until:g}, so lives are scored up to there.")

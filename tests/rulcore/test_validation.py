@@ -1,13 +1,15 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import rulcore
 from rulcore.validation import Trial, deal_folds, out_of_fold
-from tests.fleets import fleet_of, machines
+from tests.fleets import fleet_of, gaussian, machines
 
 
 @given(st.lists(st.booleans(), min_size=2, max_size=40), st.integers(2, 6), st.integers(0, 99))
@@ -36,3 +38,17 @@ def test_each_unit_with_a_known_life_counts_alike():
     assert np.bincount(trial.unit, trial.scoring_weight) == pytest.approx([0.25] * 4)
     running = replace(fleet, failure_time=np.append(np.nan, fleet.failure_time[1:]))
     assert Trial.of(running, None).units == 3
+
+
+def test_the_truth_wins_when_the_longest_lives_are_all_censored():
+    """Among the failed units alone, a forecast that is too short would seem the better."""
+    life = stats.norm(100, 20)
+    lives = life.ppf((np.arange(200) + 0.5) / 200)
+    ends = pd.DataFrame({"unit": range(200), "time": lives.clip(0, 105), "failed": lives < 105})
+    fleet = rulcore.read_fleet(pd.concat([ends.assign(time=0.0), ends]).assign(x=0.0))
+    trial = Trial.of(fleet, None)
+    trial = trial[fleet.time[trial.rows] == 0]
+    true, short = (gaussian(np.full(200, m), np.full(200, s)) for m, s in ((100, 20), (88, 13)))
+    assert trial.until == 105
+    assert trial.crps(true).sum() < trial.crps(short).sum()
+    assert trial.coverage(true, 0.9) == pytest.approx(0.95, abs=0.01)  # nothing can be too late

@@ -73,16 +73,17 @@ def _weighed(names: tuple[str, ...], forecasts: Mapping[str, Forecast], trial: T
     knots = _knots([forecasts[name] for name in names])
     stages = np.unique(np.quantile(_stage(knots), STAGES))
     shares = nearness(_stage(knots), stages) * trial.scoring_weight
-    best = np.array([_picked(knots[:, s > 0], trial.truth[s > 0], s[s > 0]) for s in shares])
+    best = np.array([_picked(knots[:, s > 0], trial[s > 0], s[s > 0]) for s in shares])
     belief = trial.units / (trial.units + DOUBT)
     return Blend(names, stages, belief * best + (1 - belief) / len(names))
 
 
-def _picked(knots: FloatArray, truth: FloatArray, weight: FloatArray) -> FloatArray:
+def _picked(knots: FloatArray, trial: Trial, weight: FloatArray) -> FloatArray:
     """Caruana and others, "Ensemble selection from libraries of models": pick with replacement."""
     counts, total = np.zeros(len(knots)), np.zeros_like(knots[0])
     for picks in range(1, PICKS + 1):
-        best = np.argmin([weight @ crps_by_row(truth, (total + own) / picks) for own in knots])
+        blends = trial.scored((total + knots) / picks)
+        best = np.argmin([weight @ crps_by_row(trial.label, blend) for blend in blends])
         counts[best] += 1
         total += knots[best]
     return counts / PICKS

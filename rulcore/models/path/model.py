@@ -80,10 +80,14 @@ class PathModel(Model[PathSettings, PathState]):
 
     def _learn_state(self, fleet: Fleet) -> PathState:
         settings, readings, life = self.settings, Readings.fit(fleet), LifeDistribution.fit(fleet)
-        if readings.limit is None and not (fleet.failure_time > 0).any():
-            raise InputError(
-                "No unit has failed, so the path needs a threshold on a signal that varies, "
-                "and no operating conditions."
+        if not (fleet.failure_time > 0).any():
+            if readings.limit is None:
+                raise InputError(
+                    "No unit has failed, so the path needs a threshold on a signal that varies, "
+                    "and no operating conditions."
+                )
+            log.warning(
+                "No unit shows a whole path. If wear speeds up later, forecasts will be too long."
             )
         grace = _grace(fleet) / life.median
         history = _history(fleet, readings.of(fleet), life.median, grace)

@@ -44,13 +44,10 @@ class Mode:
         """For a further unit: it allows for the error in estimates from so few."""
         count = max(self.units, 1.0)
         factor = predictive_widening(max(round(count), 3))
-        unseen = np.concatenate(
-            [
-                [LOG_STD_OF_ONE_FAILURE, UNSEEN_BEND_STD],
-                np.tile(UNSEEN_LEVEL_STD * np.abs(self.change), 2),
-            ]
-        )
-        covariance = factor**2 * self.covariance + np.diag((unseen / count) ** 2)
+        # Only a failed unit shows a whole path. The rest agree in what was assumed of them.
+        course = np.array([LOG_STD_OF_ONE_FAILURE, UNSEEN_BEND_STD]) / max(self.failures, 0.5)
+        levels = np.tile(UNSEEN_LEVEL_STD * np.abs(self.change), 2) / count
+        covariance = factor**2 * self.covariance + np.diag(np.append(course, levels) ** 2)
         return Mode(self.units, self.failures, self.mean, covariance)
 
     def prior(self) -> Prior:
