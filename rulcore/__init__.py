@@ -1,7 +1,7 @@
 """Remaining useful life of equipment, as a distribution.
 
 >>> fleet = rulcore.read_fleet("history.csv")
->>> model = rulcore.create("esn", seed=0).fit(fleet)
+>>> model = rulcore.create("auto", seed=0).fit(fleet)
 >>> model.predict(in_service).interval(0.9)
 """
 

@@ -19,20 +19,30 @@ ENTRY_POINT = Path(__file__).with_name("pyfunc.py")
 
 def log_model(folder: Path) -> None:
     """Attach the model saved in `folder` to the active run, as `runs:/<run id>/model`."""
+    names = frozenset(_model_names(json.loads((folder / MANIFEST).read_bytes())))
     mlflow.pyfunc.log_model(
         name="model",
         python_model=ENTRY_POINT,
         artifacts={"model": folder.resolve().as_uri()},
         code_paths=[str(LIBRARY)],
-        pip_requirements=list(requirements(json.loads((folder / MANIFEST).read_bytes())["model"])),
+        pip_requirements=list(requirements(names)),
     )
 
 
+def _model_names(manifest: object) -> Iterator[str]:
+    """The model's own, and those of the models that it holds."""
+    if isinstance(manifest, dict):
+        if isinstance(name := manifest.get("model"), str) and name in MODELS:
+            yield name
+        for part in manifest.values():
+            yield from _model_names(part)
+
+
 @cache
-def requirements(model: str) -> tuple[str, ...]:
-    """The libraries that a model needs, pinned. rulcore is on no registry, so it is shipped."""
+def requirements(models: frozenset[str]) -> tuple[str, ...]:
+    """The libraries that the models need, pinned. rulcore is on no registry, so it is shipped."""
     found: set[str] = set()
-    waiting = [MODELS[model].partition(":")[0], "rulcore.io.fleets"]
+    waiting = [*(MODELS[name].partition(":")[0] for name in models), "rulcore.io.fleets"]
     while waiting:
         found.add(module := waiting.pop())
         waiting.extend(set(_imports(module)) - found)

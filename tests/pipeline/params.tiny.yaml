@@ -37,6 +37,7 @@ esn:
   ensemble: {members: 4}
   variance:
     search: {population: 4, generations: 1}
+  auto: {models: []}
 uncertainty:
   trials:
     replicates: 3
@@ -58,3 +59,5 @@ resnet:
 scenario:
   scenarios: 40
   sweep: [10]
+leaderboard:
+  models: [weibull]

@@ -256,6 +256,14 @@ def test_two_first_runs_at_once_publish_each_run_once_and_quietly(workspace):
     assert all(line.startswith("MLflow: ") for lines in outputs for line in lines)
 
 
+def test_a_model_made_of_models_needs_their_libraries(stage):
+    write_model()
+    write(MODEL / "manifest.json", {"model": "auto", "state": {"a": {"model": "boosted"}}})
+    stage()
+    (pins,) = Path(".rul").rglob("requirements.txt")
+    assert "lightgbm==" in pins.read_text()
+
+
 def test_a_published_model_forecasts_from_its_own_copy_of_the_library(stage, workspace):
     fleet = simulate("fleet", 12, seed=0)
     model = rulcore.create(
