@@ -21,7 +21,10 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 class StudySchedule(Schedule):
-    warm_start: bool = False  # as published
+    """As published, unless params.yaml says otherwise."""
+
+    windows: int = Field(1_000_000, ge=2)  # all
+    warm_start: bool = False
 
 
 class Training(Settings):

@@ -14,6 +14,7 @@ from rulcore.models.resnet.settings import InputSettings
 
 GREATEST_INPUT = 2.0  # training data lie between -1 and 1
 FEWEST_READINGS = 2
+PACE_TOLERANCE = 1.5
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,7 @@ class InputMaker:
     starting_level: FloatArray  # stands in for readings missing at the start
     low: FloatArray
     high: FloatArray
+    paces: tuple[float, float]  # the least and the greatest in training
 
     @classmethod
     def fit(cls, fleet: Fleet, settings: InputSettings) -> "InputMaker":
@@ -52,7 +54,10 @@ class InputMaker:
             raise InputError("Every signal varies less than inputs.least_std. Lower that setting.")
         damage = scorer.damage(fleet)[:, chosen]
         firsts = [hold_last(damage[span][::-1], 0.0)[-1] for span in fleet.spans()]
-        maker = cls(settings, scorer, chosen, np.median(firsts, axis=0), np.zeros(0), np.zeros(0))
+        pace = _pace(fleet)
+        paces = (float(np.fmin.reduce(pace)), float(np.fmax.reduce(pace)))
+        unknown = np.zeros(0)
+        maker = cls(settings, scorer, chosen, np.median(firsts, axis=0), unknown, unknown, paces)
         unscaled = np.vstack(maker._unscaled(fleet))
         return replace(maker, low=unscaled.min(axis=0), high=unscaled.max(axis=0))
 
@@ -72,6 +77,18 @@ class InputMaker:
         seen = np.concatenate([informed[span].cumsum() for span in fleet.spans()])
         return seen >= (FEWEST_READINGS if self.settings.pad else self.settings.window)
 
+    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
+        """The ways in which rows differ from anything in training, each with its rows."""
+        rows, pace = np.arange(len(fleet))[:, None], _pace(fleet)
+        fresh = np.isfinite(self.scorer.damage(fleet)[:, self.chosen])
+        fresh[fleet.first_rows] = True
+        silent_for = rows - np.maximum.accumulate(fresh * rows)
+        least, greatest = self.paces[0] / PACE_TOLERANCE, self.paces[1] * PACE_TOLERANCE
+        return self.scorer.novelties(fleet) | {
+            "read at another interval": (pace < least) | (pace > greatest),
+            "a signal is missing": silent_for.max(axis=1) >= self.settings.window - 1,
+        }
+
     def _unscaled(self, fleet: Fleet) -> list[FloatArray]:
         damage = self.scorer.damage(fleet)[:, self.chosen]
         sign = 1.0 if self.settings.align else self.scorer.direction[self.chosen]
@@ -80,6 +97,13 @@ class InputMaker:
             np.hstack([sign * hold_last(damage[span], self.starting_level), ages[span]])
             for span in fleet.spans()
         ]
+
+
+def _pace(fleet: Fleet) -> FloatArray:
+    """The mean step of each row's unit so far; NaN at its first reading."""
+    first = fleet.first_rows[fleet.unit_index]
+    steps = np.arange(len(fleet)) - first
+    return (fleet.time - fleet.time[first]) / np.where(steps > 0, steps, np.nan)
 
 
 def _varies_in_every_unit(fleet: Fleet, least_std: float) -> BoolArray:

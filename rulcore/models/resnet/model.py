@@ -129,13 +129,15 @@ class ResnetModel(Model[ResnetSettings, ResnetState]):
 
         forecast = self._with_fallback(fleet, rows, speaks, knots, "too few readings")
         forecast = forecast.noted(silence > 0, "no usable reading: counted down from the last one")
-        for novelty, marked in maker.scorer.novelties(fleet).items():
+        for novelty, marked in maker.novelties(fleet).items():
             forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
         return forecast
 
 
 def covering_stretch(knots: FloatArray, truth: FloatArray, unit: IntArray, cap: float) -> float:
     """The factor at which 90 % intervals hold on these units, each weighted equally."""
+    telling = np.minimum(truth, knots[:, MEDIAN]) < cap * (1 - 1e-9)  # at the cap, any would hold
+    knots, truth, unit = knots[telling], truth[telling], unit[telling]
     if not len(truth):
         return 1.0
     error = truth - knots[:, MEDIAN]

@@ -12,7 +12,9 @@ Fraction = Annotated[float, Field(gt=0, lt=1)]
 def _ascending(levels: tuple[float, ...]) -> tuple[float, ...]:
     if len(set(levels)) < 2:
         raise ValueError("give at least two different levels, such as [0.1, 0.5, 0.9]")
-    return tuple(sorted(set(levels)))
+    # The tails continue the outer gaps, and a narrow gap says too little of the spread.
+    outer = [0.1] * (min(levels) > 0.25) + [0.9] * (max(levels) < 0.75)
+    return tuple(sorted({*levels, 0.5, *outer}))
 
 
 class InputSettings(Settings):
@@ -46,7 +48,7 @@ class ResnetSettings(Settings):
         "quantile", description="what the network gives: point, quantile or gaussian"
     )
     levels: Annotated[tuple[Fraction, ...], AfterValidator(_ascending)] = Field(
-        (0.05, 0.25, 0.5, 0.75, 0.95), description="of the quantile head"
+        (0.05, 0.25, 0.5, 0.75, 0.95), description="of the quantile head; 0.5 is always added"
     )
     variance_decay: float = Field(
         1e-5, ge=0, description="lambda, the gaussian head's penalty on sigma^4"

@@ -138,3 +138,17 @@ def test_a_median_beyond_the_cap_is_no_error_where_the_truth_is_capped():
 def test_settings_that_cannot_work_are_explained(fleet, settings, message):
     with pytest.raises(rulcore.InputError, match=message):
         resnet(**settings).fit(fleet)
+
+
+def test_levels_are_joined_by_those_that_show_the_spread():
+    assert rulcore.create("resnet", levels=[0.95, 0.9]).settings.levels == (0.1, 0.5, 0.9, 0.95)
+    assert rulcore.create("resnet", levels=[0.2, 0.5, 0.8]).settings.levels == (0.2, 0.5, 0.8)
+
+
+def test_another_interval_and_a_dead_sensor_are_noted():
+    fleet = machines(4)
+    model = rulcore.create("resnet", inputs={"window": 4}, schedule={"epochs": 1}).fit(fleet)
+    dead = replace(fleet, signals=np.where(np.arange(5) < 3, np.nan, fleet.signals))
+    for changed, note in ((fleet.where(fleet.time % 3 == 0), "interval"), (dead, "is missing")):
+        assert all(note in own for own in model.predict(changed, last_only=True).note)
+        assert not any(note in own for own in model.predict(fleet).note)
