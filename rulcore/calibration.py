@@ -18,6 +18,9 @@ from rulcore.validation import Trial
 LAST = len(LEVELS) - 1
 DOUBT = 10.0  # so many units are half believed, if they ask for a shift or for narrower intervals
 LEAST_FREEDOM = 3  # of the Student t that continues the tails
+HEAVIEST_TAIL = 2.0  # over the tail that the quartiles imply
+QUARTILES = np.searchsorted(LEVELS, [0.25, 0.75])
+LONGEST_COUNTED = 2.0  # typical lives, so that no one unit outweighs the rest
 LEAST_SLOPE = 1e-3  # of the median, for each normal score: even a point forecast can be widened
 
 
@@ -44,7 +47,8 @@ class Calibration:
             return cls.none()
         measured = np.interp(asked, reached, steps)
         middle = measured[MEDIAN] if resolved[MEDIAN] else 0.0
-        reach = _with_tails(measured - middle, resolved, max(units - 1, LEAST_FREEDOM))
+        student = stdtrit(max(units - 1, LEAST_FREEDOM), LEVELS)
+        reach = _tamed(_with_tails(measured - middle, resolved, student), student)
         centre = _centre(scores, exact, trial) if resolved[MEDIAN] else 0.0
         belief = units / (units + DOUBT)
         narrower = np.abs(reach) < np.abs(NORMAL_SCORES)
@@ -95,7 +99,8 @@ def _centre(scores: FloatArray, exact: BoolArray, trial: Trial) -> float:
     With units weighted alike, a day of a short life would count for more than a day of a long one.
     Even the true distribution would then seem too long, and be shifted.
     """
-    served = np.maximum(trial.fleet.end_time[trial.unit], TINY)
+    served = trial.fleet.end_time[trial.unit]
+    served = np.clip(served, TINY, LONGEST_COUNTED * np.median(served) + TINY)
     steps, reached = _kaplan_meier(scores, exact, trial.weight * served)
     return float(np.interp(0.5, reached, steps))
 
@@ -121,10 +126,15 @@ def _kaplan_meier(
     return scores[exact], 1 - (survival[1:] + survival[:-1]) / 2
 
 
-def _with_tails(reach: FloatArray, resolved: BoolArray, freedom: int) -> FloatArray:
+def _with_tails(reach: FloatArray, resolved: BoolArray, student: FloatArray) -> FloatArray:
     """Levels that so few units cannot resolve follow a Student t through the last that they can."""
-    student = stdtrit(freedom, LEVELS)
     first, last = np.flatnonzero(resolved)[[0, -1]]
     lower = reach[first] / student[first]
     upper = reach[last] / student[last] if last > MEDIAN else lower
     return np.where(resolved, reach, student * np.where(student < student[first], lower, upper))
+
+
+def _tamed(reach: FloatArray, student: FloatArray) -> FloatArray:
+    """One freak unit is far out when held out, but the final model has learned from it."""
+    limit = HEAVIEST_TAIL * max(*(reach / np.where(student, student, 1))[QUARTILES], 1)
+    return np.clip(reach, -limit * np.abs(student), limit * np.abs(student))

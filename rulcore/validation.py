@@ -12,6 +12,7 @@ import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.censoring import follow_up, weighted_labels
+from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
 from rulcore.metrics import crps_by_row
@@ -36,13 +37,19 @@ class Trial:
 
     @classmethod
     def of(cls, fleet: Fleet, cap: float | None) -> "Trial":
-        """A few rows of each unit, evenly spread. More would tell little that is new."""
+        """A few rows of each unit, evenly spread. More would tell little that is new.
+
+        The row of a failure is left out: it is there only because the unit failed.
+        """
+        lengths = readings_in_service(fleet)
+        if not lengths.any():
+            raise InputError("No unit has a reading before its failure, so none can be forecast.")
         most = np.clip(MOST_ROWS // len(fleet.units), 1, ROWS_OF_A_UNIT)
         rows = []
-        for unit, (first, length) in enumerate(zip(fleet.first_rows, fleet.lengths, strict=True)):
+        for unit, (first, length) in enumerate(zip(fleet.first_rows, lengths, strict=True)):
             # Each unit has its own offset, so that together they cover every stage of life.
             places = np.arange(min(length, most)) + (0.5 + unit * GOLDEN_RATIO) % 1
-            rows.append(first + (places * length / len(places)).astype(int))
+            rows.append(first + (places * length / max(len(places), 1)).astype(int))
         return cls(fleet, np.concatenate(rows), cap, follow_up(fleet))
 
     def __getitem__(self, places: BoolArray) -> "Trial":
@@ -95,6 +102,11 @@ class Trial:
     def coverage(self, forecast: Forecast, level: float) -> float:
         lower, upper = self.scored(np.column_stack(forecast.interval(level))).T
         return float(self.scoring_weight @ ((lower <= self.label) & (self.label <= upper)))
+
+
+def readings_in_service(fleet: Fleet) -> IntArray:
+    """How many each unit has before its failure."""
+    return np.bincount(fleet.unit_index[fleet.rul != 0], minlength=len(fleet.units))
 
 
 def deal_folds(fleet: Fleet, count: int, seed: int) -> IntArray:

@@ -7,6 +7,7 @@ import numpy as np
 from rulcore.arrays import BoolArray, FloatArray
 
 TAIL = 0.001  # of the training readings, which may have faults of their own
+SUSPECTS, MOST_SUSPECT = 2, 0.05  # readings at each end, and their greatest share
 # Distances beyond the usual range, in widths of that range
 PLAUSIBLE = 0.25
 FAULTY = 2.0
@@ -21,7 +22,13 @@ class Bounds:
 
     @classmethod
     def fit(cls, values: FloatArray) -> "Bounds":
-        return cls(*(np.nanquantile(values, level, axis=0) for level in (TAIL, 1 - TAIL)))
+        """Among few readings a fault would set its own bound, so a rough range screens them."""
+        rough = cls._within(values, min(max(TAIL, SUSPECTS / len(values)), MOST_SUSPECT))
+        return cls._within(np.where(rough.beyond(values, FAULTY), np.nan, values), TAIL)
+
+    @classmethod
+    def _within(cls, values: FloatArray, tail: float) -> "Bounds":
+        return cls(*(np.nanquantile(values, level, axis=0) for level in (tail, 1 - tail)))
 
     def beyond(self, values: FloatArray, widths: float = PLAUSIBLE) -> BoolArray:
         margin = widths * (self.high - self.low)

@@ -54,6 +54,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
 
     name: ClassVar[str]
     needs: ClassVar[Needs]
+    _holds_models: ClassVar[bool] = False  # which then give the warnings themselves
     settings_type: type[SettingsT]
     state_type: type[StateT]
 
@@ -151,7 +152,7 @@ class Model(ABC, Generic[SettingsT, StateT]):
     def _fit_with(self, learn: Callable[[Fleet], StateT], fleet: Fleet) -> Self:
         if reasons := self.needs.unmet(require_fleet(fleet)):
             raise InputError(f"Model {self.name} does not apply: {'; '.join(reasons)}.")
-        if (failed := int(fleet.failed.sum())) <= FEW_FAILURES:
+        if (failed := int(fleet.failed.sum())) <= FEW_FAILURES and not self._holds_models:
             log.warning("Failed units: %d. With so few, coverage cannot be checked.", failed)
         fleet = fleet.until_failure()
         oldest_age = float(max(fleet.time.max(), fleet.failure_time[fleet.failed].max(initial=0)))

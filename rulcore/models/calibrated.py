@@ -45,6 +45,7 @@ class CalibratedModel(Model[CalibratedSettings, CalibratedState]):
 
     name = "calibrated"
     needs = Needs(failed_units=3)
+    _holds_models = True
     settings_type = CalibratedSettings
     state_type = CalibratedState
 

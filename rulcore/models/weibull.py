@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 SHAPES = np.geomspace(0.2, 150, 600)
 USUAL_SHAPE, LOG_SHAPE_STD = 4.0, 1.0  # a weak prior, which matters only with a few failures
 LOG_AGES = 0.02 * np.sinh(np.linspace(-7.5, 7.5, 1501))  # about the median life, and finest there
+HORIZON = 10.0  # times the greatest age: after a failure or two, the tail has no finite mean
 
 
 class WeibullSettings(Settings):
@@ -28,6 +29,7 @@ class WeibullSettings(Settings):
 class WeibullState:
     age: FloatArray
     hazard: FloatArray  # cumulative, at each age
+    horizon: float
 
 
 class WeibullModel(Model[WeibullSettings, WeibullState]):
@@ -61,11 +63,13 @@ class WeibullModel(Model[WeibullSettings, WeibullState]):
         best = log_posterior.argmax()
         scale = typical * np.exp((log_exposure[best] - np.log(failures)) / SHAPES[best])
         log.info("Weibull shape %.3g, scale %.4g.", SHAPES[best], scale)
-        return WeibullState(typical * np.exp(LOG_AGES), np.maximum.accumulate(hazard.clip(0)))
+        hazard = np.maximum.accumulate(hazard.clip(0))
+        return WeibullState(typical * np.exp(LOG_AGES), hazard, HORIZON * float(ages.max()))
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         age, state = fleet.time[rows], self.state
         spent = np.interp(age, state.age, state.hazard)[:, None]
         knots = np.interp(spent - np.log1p(-LEVELS), state.hazard, state.age) - age[:, None]
         note = np.full(len(rows), "from age alone: the signals are not used", dtype=object)
-        return Forecast(fleet.unit[rows], age, knots, note)
+        knots[knots > state.horizon] = np.inf
+        return Forecast(fleet.unit[rows], age, knots, note, state.horizon)

@@ -85,3 +85,10 @@ def test_a_calibrated_forecast_is_a_distribution_within_its_cap(seed, units, cap
     calibration = Calibration.fit(forecast, trial)
     assert (np.diff(calibration.scores) >= 0).all()
     assert calibration.apply(forecast).finite_knots.max() <= (cap or 160)
+
+
+def test_one_freak_life_neither_shifts_nor_blows_up_the_interval():
+    lives = np.append(stats.norm(100, 5).ppf((np.arange(19) + 0.5) / 19), 5000)
+    forecast = Calibration.fit(alike(100, 5, 20), new_units(lives)).apply(alike(100, 5, 1))
+    assert forecast.median == pytest.approx(100, abs=1)
+    assert 108 < forecast.quantile(0.95) < 125

@@ -31,6 +31,13 @@ def test_each_unit_is_forecast_from_the_other_folds_alone():
         np.testing.assert_allclose(forecast[own].knots, model.predict(fleet)[trial.rows[own]].knots)
 
 
+def test_the_row_of_a_failure_is_not_scored():
+    fleet = machines(5)
+    assert Trial.of(fleet.where(fleet.rul % 20 == 0), None).truth.min() == 20
+    with pytest.raises(rulcore.InputError, match="before its failure"):
+        Trial.of(fleet.where(fleet.rul == 0), None)
+
+
 def test_each_unit_with_a_known_life_counts_alike():
     fleet = machines(4)
     fleet = fleet.where((fleet.unit != "1") | (fleet.time < 4))

@@ -11,9 +11,7 @@ from rulcore.models.auto.blend import Blend
 from rulcore.validation import Trial
 
 BASELINE = "weibull"
-UNTESTED_CHOICE = "path"  # it allows for its own ignorance, and can do with a threshold alone
-FEWEST_FAILURES = 6  # with fewer, cross-validation would choose by chance
-LEAST_GAIN = 0.05  # in CRPS over the baseline; the best of several models gains a little by luck
+LEAST_GAIN = 0.1  # in CRPS over the baseline; the best of several models gains a little by luck
 
 
 @dataclass(frozen=True)
@@ -22,8 +20,8 @@ class Choice:
     calibration: Calibration
 
     @classmethod
-    def untested(cls) -> "Choice":
-        return cls(Blend.of_one(UNTESTED_CHOICE), Calibration.none())
+    def untested(cls, name: str) -> "Choice":
+        return cls(Blend.of_one(name), Calibration.none())
 
     @classmethod
     def fit(cls, forecasts: Mapping[str, Forecast], trial: Trial) -> "Choice":

@@ -11,15 +11,17 @@ from rulcore.arrays import IntArray
 from rulcore.errors import InputError, suggest
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
-from rulcore.models.auto.choice import BASELINE, FEWEST_FAILURES, UNTESTED_CHOICE, Choice
+from rulcore.models.auto.choice import BASELINE, Choice
 from rulcore.models.auto.costs import ALWAYS_TRIED, COSTS
 from rulcore.models.registry import create
 from rulcore.randomness import stream
 from rulcore.settings import Settings
-from rulcore.validation import Trial, deal_folds, fold_by_fold, out_of_fold
+from rulcore.validation import Trial, deal_folds, fold_by_fold, out_of_fold, readings_in_service
 
 log = logging.getLogger(__name__)
 
+FEWEST_FAILURES = 6  # with fewer, cross-validation would choose by chance
+SAFEST = "path"  # it allows for its own ignorance, and can do with a threshold alone
 AMPLE_FAILURES = 100  # a sample of a large fleet keeps so many, whatever the budget
 
 
@@ -39,9 +41,19 @@ class ContestSettings(Settings):
                 raise ValueError(f"{name!r} is not a model to try. {suggest(name, COSTS)}")
         return names
 
+    @property
+    def untested(self) -> tuple[str, ...]:
+        """With too few failures to compare the models by, the first of these that fits is used."""
+        return (*((SAFEST,) if self.models is None else self.models), BASELINE)
+
+
+def can_choose(fleet: Fleet) -> bool:
+    return (fleet.failed & (readings_in_service(fleet) > 0)).sum() >= FEWEST_FAILURES
+
 
 @dataclass(frozen=True)
 class Contest:
+    settings: ContestSettings
     trial: Trial
     folds: IntArray
     forecasts: dict[str, Forecast]  # out of fold, at the trial's rows
@@ -89,14 +101,15 @@ class Contest:
                 log.info("  %-16s CRPS %-9.4g 90 %% coverage %.2f", name, crps, coverage)
         for reason in dict.fromkeys(left_out.values()):
             names = [name for name in left_out if left_out[name] == reason]
-            log.info("  Left out %s: %s.", ", ".join(names), reason)
-        return cls(trial, folds, forecasts)
+            level = logging.INFO if settings.models is None else logging.WARNING
+            log.log(level, "Left out %s: %s.", ", ".join(names), reason)
+        return cls(settings, trial, folds, forecasts)
 
     def chosen_out_of_fold(self) -> Forecast:
         """What `auto` makes of each fold's forecasts, if it chooses by the other folds."""
         trial, forecasts = self.trial, self.forecasts.items()
-        if trial.fleet.failed.sum() < FEWEST_FAILURES:
-            return self.forecasts.get(UNTESTED_CHOICE, self.forecasts[BASELINE])
+        if not can_choose(trial.fleet):
+            return next(self.forecasts[n] for n in self.settings.untested if n in self.forecasts)
 
         def forecast(fold: int) -> Forecast:
             own = self.folds[trial.unit] == fold

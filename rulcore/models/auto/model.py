@@ -4,14 +4,16 @@ import logging
 from dataclasses import dataclass
 
 from rulcore.arrays import IntArray
+from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
-from rulcore.models.auto.choice import BASELINE, FEWEST_FAILURES, Choice
-from rulcore.models.auto.contest import Contest, ContestSettings
+from rulcore.models.auto.choice import BASELINE, Choice
+from rulcore.models.auto.contest import FEWEST_FAILURES, Contest, ContestSettings, can_choose
 from rulcore.models.base import Model
 from rulcore.models.needs import Needs
 from rulcore.models.parts import Part
 from rulcore.models.registry import create
+from rulcore.validation import readings_in_service
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +29,7 @@ class AutoModel(Model[ContestSettings, AutoState]):
 
     name = "auto"
     needs = Needs(or_threshold=True)
+    _holds_models = True
     settings_type = ContestSettings
     state_type = AutoState
 
@@ -34,24 +37,38 @@ class AutoModel(Model[ContestSettings, AutoState]):
         return Contest.run(fleet.until_failure(), self.settings, self.seed, self.rul_cap)
 
     def _learn(self, fleet: Fleet) -> AutoState:
+        if not can_choose(fleet):
+            return self._untested(fleet)
         choice = self._choose(fleet)
-        members = {
-            name: create(name, seed=self.seed, rul_cap=self.rul_cap).fit(fleet)
-            for name in choice.blend.names
-        }
-        return AutoState(choice, members)
+        return AutoState(choice, {name: self._member(name, fleet) for name in choice.blend.names})
+
+    def _member(self, name: str, fleet: Fleet) -> Part:
+        return create(name, seed=self.seed, rul_cap=self.rul_cap).fit(fleet)
+
+    def _untested(self, fleet: Fleet) -> AutoState:
+        log.warning(
+            "Comparing and calibrating models takes %d units that were read and then failed.",
+            FEWEST_FAILURES,
+        )
+        names = self.settings.untested if readings_in_service(fleet).any() else (BASELINE,)
+        errors = []
+        for name in names:
+            try:
+                member = self._member(name, fleet)
+            except InputError as error:
+                log.warning("Left out %s: %s", name, error)
+                errors.append(error)
+            else:
+                log.info("Chose %s, as it is.", name)
+                return AutoState(Choice.untested(name), {name: member})
+        raise errors[0]
 
     def _choose(self, fleet: Fleet) -> Choice:
-        if fleet.failed.sum() < FEWEST_FAILURES:
-            choice = Choice.untested()
-            log.warning(
-                "Comparing models and measuring coverage takes %d failed units. Using %s as it is.",
-                *(FEWEST_FAILURES, choice.blend),
-            )
-            return choice
         contest = self._contest(fleet)
         trial, choice = contest.trial, Choice.fit(contest.forecasts, contest.trial)
-        if choice.blend.names == (BASELINE,):
+        if len(contest.forecasts) == 1:
+            log.warning("No model of the signals could be tried. Forecasts rest on age alone.")
+        elif choice.blend.names == (BASELINE,):
             log.warning(
                 "The signals add nothing: no model clearly beat %s, which knows only the age.",
                 BASELINE,

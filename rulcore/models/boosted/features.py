@@ -5,7 +5,6 @@ import numpy as np
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.compiled import compiled
 from rulcore.fleet import Fleet
-from rulcore.models.boosted.smooth import Line
 
 BASELINE = 0.15  # the early part of a record, in typical lives
 TIME_SCALES = np.array([0.015, 0.05, 0.15])  # of the moving averages, likewise
@@ -13,7 +12,7 @@ INDEX_TIME_SCALES = np.array([0.001, 0.007, 0.02, 0.04, 0.08, 0.16, 0.32])
 
 
 def history_features(
-    fleet: Fleet, values: FloatArray, index: Line, time_unit: float, rows: IntArray
+    fleet: Fleet, values: FloatArray, index: FloatArray, time_unit: float, rows: IntArray
 ) -> FloatArray:
     """(rows, features), the age first. The rest is NaN until a unit's first reading.
 
@@ -21,7 +20,7 @@ def history_features(
     """
     time = fleet.time / time_unit
     features = [time[rows, None]]
-    for series, scales in ((index(values)[:, None], INDEX_TIME_SCALES), (values, TIME_SCALES)):
+    for series, scales in ((index[:, None], INDEX_TIME_SCALES), (values, TIME_SCALES)):
         summary = summaries(time, np.ascontiguousarray(series), fleet.unit_index, rows, scales)
         baseline, averages = summary[:, :1], summary[:, 1:]
         parts = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from pydantic import Field
 
-from rulcore.arrays import FloatArray, IntArray, evenly
+from rulcore.arrays import TINY, FloatArray, IntArray, evenly
 from rulcore.errors import InputError
 from rulcore.features.readings import Readings
 from rulcore.fleet import Fleet
@@ -23,6 +23,7 @@ from rulcore.validation import deal_folds, quietly
 
 MOST_ROWS = 12_000  # neighbouring rows are so alike that more would only take longer
 MOST_ROWS_OF_A_UNIT = 200
+MOST_SIGNALS = 30  # the work grows with their square; the health index still fuses all
 LATE_LIFE = 0.5  # of a typical life: the health index counts down through it
 INDEX_RIDGE = 1e-3
 CHUNK = 5000  # rows whose features are held at a time
@@ -37,6 +38,7 @@ class BoostedState:
     readings: Readings
     time_unit: float  # a typical life
     index: Line
+    followed: IntArray  # positions of the signals that have features of their own
     members: tuple[Trees, ...]
     spread: Spread
 
@@ -61,7 +63,8 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
         truth = np.minimum(left, cap)
         with one_blas_thread():
             index = Line.fit(values[rows], np.minimum(left, LATE_LIFE), INDEX_RIDGE)
-            inputs = history_features(fleet, values, index, time_unit, rows)
+            followed = _most_telling(values[rows], np.minimum(left, LATE_LIFE))
+            inputs = history_features(fleet, values[:, followed], index(values), time_unit, rows)
         target, predicted = self._target(truth), np.empty(len(rows))
 
         def member(fold: int) -> Trees:
@@ -71,9 +74,8 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
             return trees
 
         members = tuple(parallel_map(member, np.unique(folds)))
-        return BoostedState(
-            readings, time_unit, index, members, Spread.fit(predicted, truth, unit, cap)
-        )
+        spread = Spread.fit(predicted, truth, unit, cap)
+        return BoostedState(readings, time_unit, index, followed, members, spread)
 
     def _labels(self, fleet: Fleet, rows: IntArray) -> FloatArray:
         """Each row of a running unit draws a life from the `path` forecast at its last reading."""
@@ -97,9 +99,10 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         state, values = self.state, self.state.readings.of(fleet)
+        followed, index = values[:, state.followed], state.index(values)
 
         def predict(chunk: IntArray) -> FloatArray:
-            inputs = history_features(fleet, values, state.index, state.time_unit, chunk)
+            inputs = history_features(fleet, followed, index, state.time_unit, chunk)
             return np.mean([member(inputs) for member in state.members], axis=0)
 
         chunks = np.array_split(rows, max(-(-len(rows) // CHUNK), 1))
@@ -115,3 +118,8 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
 
 def _training_rows(fleet: Fleet, usable: IntArray) -> IntArray:
     return usable[evenly(len(usable), min(MOST_ROWS, MOST_ROWS_OF_A_UNIT * len(fleet.units)))]
+
+
+def _most_telling(values: FloatArray, left: FloatArray) -> IntArray:
+    correlation = (left - left.mean()) @ values / (values.std(axis=0) + TINY)
+    return np.sort(np.argsort(-np.abs(correlation))[:MOST_SIGNALS])

@@ -9,7 +9,7 @@ from rulcore.models.auto.blend import Blend
 from rulcore.models.auto.contest import Contest, ContestSettings
 from rulcore.models.auto.costs import COSTS
 from rulcore.validation import Trial
-from tests.fleets import gaussian, machines, wearing_parts
+from tests.fleets import fleet_of, gaussian, machines, wearing_parts
 
 
 def test_every_model_can_enter():
@@ -39,7 +39,19 @@ def test_signals_that_are_noise_add_nothing(caplog):
 def test_with_few_failures_it_does_not_choose_by_chance(caplog):
     model = rulcore.create().fit(wearing_parts(4))
     assert list(model.state.members) == ["path"]
-    assert "takes 6 failed units" in caplog.text
+    assert "takes 6 units" in caplog.text
+
+
+def test_with_few_failures_it_takes_the_first_model_that_fits():
+    fleet = machines(4)
+    constant = replace(fleet, signals=np.ones_like(fleet.signals))
+    assert list(rulcore.create().fit(constant).state.members) == ["weibull"]
+    model = rulcore.create(models=["gp-state", "boosted"]).fit(fleet)
+    assert list(model.state.members) == ["boosted"]
+
+
+def test_a_table_of_lives_alone_gets_the_baseline():
+    assert list(rulcore.create().fit(fleet_of(np.arange(50.0, 70))).state.members) == ["weibull"]
 
 
 def test_a_model_that_cannot_fit_is_left_out_with_its_reason(caplog):

@@ -1,13 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
 from sklearn.linear_model import Ridge
 
+import rulcore
 from rulcore.models.boosted.features import BASELINE, summaries
 from rulcore.models.boosted.smooth import Line
 from rulcore.models.boosted.spread import Spread
-from tests.fleets import forecast_of
+from tests.fleets import forecast_of, machines
 
 
 def test_moving_averages_at_uneven_steps_are_those_of_pandas():
@@ -37,3 +40,15 @@ def test_the_spread_follows_errors_that_grow_with_the_prediction():
     lower, upper = forecast_of(spread.around(at)).interval(0.9)
     assert lower == pytest.approx(at * (1 - 0.1645), rel=0.02)
     assert upper == pytest.approx(at * (1 + 0.1645), rel=0.02)
+
+
+def test_one_faulty_reading_in_a_small_fleet_does_no_harm():
+    fleet, test = machines(6), machines(10, 1)
+    signals = fleet.signals.copy()
+    signals[100, 0] = 99_999
+    model = rulcore.create("boosted", trees=10, members=2)
+    clean, spiked = (
+        rulcore.evaluate(model.fit(own), test)["rmse"]
+        for own in (fleet, replace(fleet, signals=signals))
+    )
+    assert spiked < 1.2 * clean
