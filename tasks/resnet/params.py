@@ -21,10 +21,7 @@ VARIANTS: dict[str, dict[str, Any]] = {
 
 
 class StudySchedule(Schedule):
-    """As published, unless params.yaml says otherwise."""
-
-    windows: int = Field(1_000_000, ge=2)  # all
-    warm_start: bool = False
+    windows: int = Field(1_000_000, ge=2)  # all, as published
 
 
 class Training(Settings):
