@@ -23,7 +23,7 @@ sys.path.append(str(Path(__file__).parents[2]))
 from tests.plain_resnet import PlainResNet
 
 ROWS = 17_731
-ROUNDS = 3
+ROUNDS = 7
 
 
 def epoch_seconds(backbone, examples):

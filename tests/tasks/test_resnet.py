@@ -22,7 +22,7 @@ def params(**changes):
         "training.rul_cap": CAP,
         "training.inputs": {"window": 4, "pad": False, "age": False, "align": False},
         "training.schedules.tiny": {"epochs": 2, "windows": 32},
-        "training.schedules.longer": {"epochs": 3, "windows": 32, "warm_start": True},
+        "training.schedules.longer": {"epochs": 3, "windows": 32, "warm_start": False},
         "training.schedule": "tiny",
         "training.schedule_of": {"FD001-gaussian": "longer"},
         "training.last_epochs": 2,
@@ -58,7 +58,7 @@ def test_the_stages_average_the_last_epochs_and_write_everything(workspace):
     )
     assert list(scores) == list(settings) == list(curves) == list(VARIANTS)
     assert [settings[variant]["inputs.age"] for variant in VARIANTS] == [False] * 4 + [True]
-    assert [v for v in VARIANTS if settings[v]["schedule.warm_start"]] == ["gaussian"]
+    assert [v for v in VARIANTS if not settings[v]["schedule.warm_start"]] == ["gaussian"]
     assert sorted(path.stem for path in folder.glob("*.png")) == ["bands", "losses"]
     tables = (folder / "tables.md").read_text(encoding="utf-8")
     assert "| 3, shortened from 80 | 2, shortened from 180 |" in tables

@@ -55,7 +55,7 @@ def test_a_stopped_search_resumes_to_the_same_end(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         evolve(stopped_in_generation_four, 2, SETTINGS, 0, "test", checkpoint)
-    assert checkpoint.read().generation == 3
+    assert checkpoint.read()["generation"] == 3
     calls = count(100)
     resumed = evolve(stopped_in_generation_four, 2, SETTINGS, 0, "test", checkpoint)
     assert next(calls) - 100 < 40  # three generations, not seven
