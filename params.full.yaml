@@ -69,6 +69,6 @@ scenario:
 
 leaderboard:
   settings:
-    auto: {models: null, folds: 5}
+    auto: {models: null, folds: 5, budget: 60}
   measured:
     folds: 5

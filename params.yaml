@@ -188,7 +188,7 @@ resnet:
       align: false
       least_std: 0.001
     schedules:
-      quick: {epochs: 6, windows: 4000, batch: 64}
+      quick: {epochs: 4, windows: 4000, batch: 64}
       short: {epochs: 24, batch: 256}
       short-wide: {epochs: 36, batch: 256, drops: [0.667, 0.889]}
       paper: {epochs: 80, batch: 256}
@@ -217,7 +217,7 @@ scenario:
 leaderboard:
   models: [auto, path, boosted, weibull]
   settings:  # by model; the full size has auto's defaults
-    auto: {models: [path, boosted], folds: 2}
+    auto: {models: [path, boosted], folds: 2, budget: 1}
   level: 0.9
   turbofans:
     rul_cap: 125
