@@ -1,5 +1,5 @@
 # The only definition of the graph: `dvc repro` and `rul run` both read it.
-# A stage depends on exactly the source files that it imports; tests/test_graph.py checks that.
+# A stage depends on exactly the source files that it imports; `python -m tests.imports` lists them.
 # Under `meta`, for `rul run`: `retries` of a stage, and `gathers` for one that still runs when
 # some of its parents lack their data.
 
@@ -30,14 +30,20 @@ stages:
         - data/raw/${item}
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/fleet.py
         - rulcore/io/atomic.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
-        - rulcore/io/tables.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
+        - rulcore/io/tables
+        - rulcore/io/truth.py
+        - rulcore/settings.py
         - tasks/layout.py
         - tasks/preprocess.py
         - tasks/sources
@@ -55,6 +61,7 @@ stages:
     deps:
       - rulcore/arrays.py
       - rulcore/columns.py
+      - rulcore/dating.py
       - rulcore/errors.py
       - rulcore/fleet.py
       - rulcore/io/atomic.py
@@ -86,6 +93,7 @@ stages:
         - rulcore/arrays.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/bounds.py
         - rulcore/features/filters.py
@@ -96,11 +104,14 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/metrics.py
         - rulcore/models/esn/elbow.py
         - rulcore/models/esn/inputs.py
@@ -147,17 +158,31 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/gaps.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/readings.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -224,19 +249,33 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/gaps.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/readings.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -308,6 +347,7 @@ stages:
         - rulcore/arrays.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/bounds.py
         - rulcore/features/filters.py
@@ -318,11 +358,14 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/metrics.py
         - rulcore/models/esn/elbow.py
         - rulcore/models/esn/inputs.py
@@ -367,17 +410,31 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/gaps.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/readings.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -449,19 +506,33 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/gaps.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/readings.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -536,6 +607,7 @@ stages:
         - rulcore/arrays.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/bounds.py
@@ -547,12 +619,15 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -591,6 +666,7 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/filters.py
         - rulcore/features/track.py
@@ -637,6 +713,7 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/clusters.py
@@ -715,6 +792,7 @@ stages:
         - rulcore/calibration.py
         - rulcore/censoring.py
         - rulcore/columns.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/filters.py
@@ -723,12 +801,15 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -780,6 +861,7 @@ stages:
         - rulcore/calibration.py
         - rulcore/censoring.py
         - rulcore/columns.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/filters.py
@@ -788,12 +870,15 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -842,6 +927,7 @@ stages:
       - rulcore/arrays.py
       - rulcore/censoring.py
       - rulcore/columns.py
+      - rulcore/dating.py
       - rulcore/errors.py
       - rulcore/features/bounds.py
       - rulcore/features/filters.py
@@ -851,11 +937,14 @@ stages:
       - rulcore/forecast.py
       - rulcore/io/atomic.py
       - rulcore/io/checkpoint.py
+      - rulcore/io/clock.py
       - rulcore/io/fleets.py
+      - rulcore/io/options.py
       - rulcore/io/outcomes.py
-      - rulcore/io/roles.py
+      - rulcore/io/roles
+      - rulcore/io/rows.py
       - rulcore/io/store.py
-      - rulcore/io/tables.py
+      - rulcore/io/tables
       - rulcore/lifetime.py
       - rulcore/models/base.py
       - rulcore/models/needs.py
@@ -888,6 +977,7 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/bounds.py
@@ -903,12 +993,15 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -963,6 +1056,7 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/clusters.py
@@ -974,12 +1068,15 @@ stages:
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -1021,19 +1118,33 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/gaps.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/readings.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
@@ -1105,6 +1216,7 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
         - rulcore/features/bounds.py
@@ -1184,19 +1296,33 @@ stages:
         - rulcore/censoring.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
-        - rulcore/features
+        - rulcore/features/bounds.py
+        - rulcore/features/clusters.py
+        - rulcore/features/filters.py
+        - rulcore/features/gaps.py
+        - rulcore/features/onset.py
+        - rulcore/features/ranking.py
+        - rulcore/features/readings.py
+        - rulcore/features/regimes.py
+        - rulcore/features/scores.py
+        - rulcore/features/track.py
+        - rulcore/features/wear.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
+        - rulcore/io/clock.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/options.py
         - rulcore/io/outcomes.py
-        - rulcore/io/roles.py
+        - rulcore/io/roles
+        - rulcore/io/rows.py
         - rulcore/io/store.py
-        - rulcore/io/tables.py
+        - rulcore/io/tables
         - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from rulcore import __version__
 from rulcore.models.registry import DEFAULT_MODEL
 from rulcore.simulate.registry import SIMULATORS
+from tasks import layout
 from tasks.console import run_reporting_errors
 
 if TYPE_CHECKING:
@@ -37,10 +38,20 @@ def build_parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"rulcore {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    _add_inspect_command(commands)
     _add_model_commands(commands)
+    _add_decision_commands(commands)
     _add_simulate_command(commands)
+    _add_workspace_commands(commands)
     _add_pipeline_commands(commands)
     return parser
+
+
+def _add_inspect_command(commands: "Commands") -> None:
+    inspect = _command(commands, "inspect", "show how a fleet's files are understood")
+    _add_files(inspect)
+    inspect.add_argument("--json", action="store_true", help="print the findings as JSON")
+    _add_fleet_options(inspect)
 
 
 def _add_model_commands(commands: "Commands") -> None:
@@ -96,6 +107,58 @@ def _add_model_commands(commands: "Commands") -> None:
     models.add_argument("name", nargs="?", metavar="NAME", help="the model to describe")
 
 
+def _add_decision_commands(commands: "Commands") -> None:
+    plan = _command(commands, "plan", "say when to replace each unit, and how many spares to hold")
+    _add_model_and_files(plan)
+    plan.add_argument("--out", type=Path, metavar="FILE", help="write the plan: .csv or .parquet")
+    plan.add_argument(
+        "--spares", type=Path, metavar="FILE", help="write the failures expected in each period"
+    )
+    _add_policy(plan)
+
+    report = _command(commands, "report", "write one HTML page on the units in service")
+    _add_model_and_files(report)
+    report.add_argument("--out", type=Path, required=True, metavar="FILE.html", help="the page")
+    report.add_argument(
+        "--held-out",
+        type=Path,
+        action="append",
+        metavar="FILE",
+        help="failed units that the model never saw, to measure its accuracy on",
+    )
+    _add_policy(report)
+
+    backtest = _command(commands, "backtest", "compare replacement policies on held-out units")
+    _add_model_and_files(backtest, level=False)
+    backtest.add_argument(
+        "--folds",
+        type=int,
+        metavar="K",
+        help="if FILE is the model's own history: refit K times, holding each unit out once",
+    )
+    backtest.add_argument("--json", action="store_true", help="print the table as JSON")
+    _add_costs(backtest, unplanned="ten times a planned one")
+    _add_outcome_options(backtest)
+
+
+def _add_workspace_commands(commands: "Commands") -> None:
+    init = _command(commands, "init", "make a workspace that plans for your fleet nightly")
+    init.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    init.add_argument(
+        "--history", type=Path, metavar="PATH", help="the file or folder to learn from (simulated)"
+    )
+    init.add_argument(
+        "--in-service",
+        type=Path,
+        metavar="PATH",
+        help="the readings of the units to forecast (the history's running units)",
+    )
+    _add_fleet_options(init)
+
+    stage = _command(commands, "stage", "run one stage of such a workspace, as its dvc.yaml does")
+    stage.add_argument("name", choices=layout.NIGHTLY_STAGES)
+
+
 def _add_simulate_command(commands: "Commands") -> None:
     simulate = _command(commands, "simulate", "write a simulated fleet, run to failure")
     simulate.add_argument("kind", choices=list(SIMULATORS))
@@ -143,15 +206,42 @@ def _command(commands: "Commands", name: str, summary: str) -> argparse.Argument
 
 def _add_files(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", type=Path, nargs="+", metavar="FILE", help="CSV, Parquet or C-MAPSS text"
+        "files",
+        type=Path,
+        nargs="+",
+        metavar="FILE",
+        help="CSV or other text, xlsx, Parquet, or a folder",
     )
 
 
-def _add_model_and_files(parser: argparse.ArgumentParser) -> None:
+def _add_model_and_files(parser: argparse.ArgumentParser, level: bool = True) -> None:
     parser.add_argument("model_dir", type=Path, metavar="MODEL_DIR", help="what `rul fit` wrote")
     _add_files(parser)
     _add_row_options(parser)
-    _add_level(parser)
+    if level:
+        _add_level(parser)
+
+
+def _add_policy(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("decisions", "Times are in the unit of your time column.")
+    group.add_argument(
+        "--horizon",
+        type=float,
+        metavar="H",
+        help="p_fail is the chance of failing within H (about a tenth of a life)",
+    )
+    group.add_argument(
+        "--risk", type=float, metavar="P", help="the accepted chance of failing first (0.05)"
+    )
+    group.add_argument("--periods", type=int, metavar="N", help="of length H, for spares (6)")
+    _add_costs(group, unplanned="give it to get the cheapest time")
+
+
+def _add_costs(parser: argparse._ActionsContainer, unplanned: str) -> None:
+    parser.add_argument("--planned-cost", type=float, metavar="X", help="of a replacement (1)")
+    parser.add_argument(
+        "--unplanned-cost", type=float, metavar="X", help=f"of one after a failure ({unplanned})"
+    )
 
 
 def _add_cap(parser: argparse.ArgumentParser) -> None:
@@ -171,22 +261,36 @@ def _add_settings(parser: argparse.ArgumentParser, meaning: str) -> None:
 
 def _add_fleet_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "fleet options", "Columns are found by name, and a unit's last row is its failure, unless:"
+        "fleet options", "Columns are found for you, and a unit's last row is its failure, unless:"
     )
     _add_row_options(group)
-    group.add_argument("--signal", action="append", metavar="COL", help="a signal; repeat for more")
     group.add_argument(
-        "--condition", action="append", metavar="COL", help="an operating condition; repeatable"
+        "--signal", action="append", dest="signals", metavar="COL", help="a signal; repeat for more"
+    )
+    group.add_argument(
+        "--condition",
+        action="append",
+        dest="conditions",
+        metavar="COL",
+        help="an operating condition; repeatable",
     )
     group.add_argument(
         "--threshold", type=float, metavar="X", help="a unit fails when the first signal reaches X"
     )
     _add_outcome_options(group)
+    group.add_argument(
+        "--time-unit", choices=["days", "hours", "minutes", "seconds"], help="to count dates in"
+    )
 
 
 def _add_row_options(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--unit", metavar="COL", help="the column that names the unit")
-    parser.add_argument("--time", metavar="COL", help="the column of the unit's age")
+    parser.add_argument("--time", metavar="COL", help="the column of the unit's age, or of dates")
+    parser.add_argument(
+        "--date-format", metavar="FORM", help="day-first, month-first, or such as %%d.%%m.%%Y"
+    )
+    parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
+    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet to read")
 
 
 def _add_outcome_options(parser: argparse._ActionsContainer) -> None:

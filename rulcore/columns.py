@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray
+from rulcore.dating import TimeUnit
 
 FAULTY = 2.0  # this many whole lives of wear out of bounds, a reading is a fault such as -999
 
@@ -56,3 +57,5 @@ class Columns:
     threshold: Threshold | None = None
     failed: str | None = None  # this and `rul` are set only where the user named the column
     rul: str | None = None
+    time_unit: TimeUnit | None = None  # known only where the time came as dates or durations
+    date_format: str | None = None

@@ -29,7 +29,7 @@ def evaluate(
             "No unit has a known failure time, so there is nothing to score. "
             "Give the true remaining life with --truth FILE or --rul COLUMN."
         )
-    fleet = fleet.where(fleet.failed[fleet.unit_index]).until_failure()
+    fleet = fleet.where(fleet.failed[fleet.unit_index]).until_failure().with_columns(model.columns)
     truth = fleet.rul[fleet.last_rows] if last_only else fleet.rul
     if model.rul_cap is not None:
         truth = np.minimum(truth, model.rul_cap)

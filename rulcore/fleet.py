@@ -11,6 +11,7 @@ import pandas as pd
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray, TextArray, read_only
 from rulcore.columns import Columns
+from rulcore.dating import SECONDS_IN, Calendar, TimeUnit
 from rulcore.errors import InputError, abridge
 
 
@@ -29,13 +30,15 @@ class Fleet:
     time: FloatArray  # (rows,)
     signals: FloatArray  # (rows, signals)
     conditions: FloatArray  # (rows, conditions)
+    calendar: Calendar | None = None  # of each unit, if the readings came with dates
 
     def __post_init__(self) -> None:
         for name in ("lengths", "failure_time", "time", "signals", "conditions"):
             kind = np.int64 if name == "lengths" else np.float64
-            object.__setattr__(
-                self, name, read_only(np.array(getattr(self, name), kind, order="C"))
-            )
+            given = getattr(self, name)
+            frozen = isinstance(given, np.ndarray) and not given.flags.writeable  # needs no copy
+            array = np.array(given, kind, order="C", copy=None if frozen else True)
+            object.__setattr__(self, name, read_only(array))
         self._validate()
 
     def _validate(self) -> None:
@@ -113,6 +116,10 @@ class Fleet:
         """The rows of each unit in turn."""
         return (slice(start, stop) for start, stop in pairwise([0, *np.cumsum(self.lengths)]))
 
+    def unit_means(self, values: FloatArray) -> FloatArray:
+        """For each row, the mean of `values` over its unit."""
+        return (np.bincount(self.unit_index, values) / self.lengths)[self.unit_index]
+
     def signal(self, name: str) -> FloatArray:
         return self.signals[:, _positions([name], self.columns.signals, "signal")[0]]
 
@@ -134,6 +141,7 @@ class Fleet:
             time=self.time[keep],
             signals=self.signals[keep],
             conditions=self.conditions[keep],
+            calendar=self.calendar and self.calendar[present],
         )
 
     def until_failure(self) -> "Fleet":
@@ -142,16 +150,30 @@ class Fleet:
         return self.where(~after_failure) if after_failure.any() else self
 
     def with_columns(self, columns: Columns) -> "Fleet":
-        """The fleet with just the signals and conditions of `columns`, matched by name."""
+        """With just the signals and conditions of `columns`, by name, and in its unit of time."""
         if columns == self.columns:
             return self
+        fleet = self._in_unit(columns.time_unit)
+        if (columns.signals, columns.conditions) == (self.columns.signals, self.columns.conditions):
+            return replace(fleet, columns=columns)
         values = np.hstack([self.signals, self.conditions])
         names = self.columns.signals + self.columns.conditions
         return replace(
-            self,
+            fleet,
             columns=columns,
             signals=values[:, _positions(columns.signals, names, "column")],
             conditions=values[:, _positions(columns.conditions, names, "column")],
+        )
+
+    def _in_unit(self, time_unit: TimeUnit | None) -> "Fleet":
+        if time_unit is None or self.columns.time_unit in (None, time_unit):
+            return self
+        factor = SECONDS_IN[self.columns.time_unit] / SECONDS_IN[time_unit]
+        return replace(
+            self,
+            time=factor * self.time,
+            failure_time=factor * self.failure_time,
+            calendar=self.calendar and replace(self.calendar, time_unit=time_unit),
         )
 
     def digest(self) -> bytes:
@@ -162,10 +184,11 @@ class Fleet:
 
     def to_frame(self) -> pd.DataFrame:
         """Unit, time, conditions and signals, then `rul`, which is empty for a censored unit."""
+        dates = self.calendar and self.calendar[self.unit_index].dates(self.time, "us")
         return pd.DataFrame(
             {
                 self.columns.unit: self.unit,
-                self.columns.time: self.time,
+                self.columns.time: self.time if dates is None else dates,
                 **dict(zip(self.columns.conditions, self.conditions.T, strict=True)),
                 **dict(zip(self.columns.signals, self.signals.T, strict=True)),
                 "rul": self.rul,

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray, TextArray, read_only
+from rulcore.dating import Calendar
 from rulcore.errors import InputError
 
 _TAIL = np.array([0.0001, 0.0005, 0.001, 0.0025, 0.005, 0.01, 0.015, 0.02, 0.025])
@@ -50,6 +51,7 @@ class Forecast:
     variance_parts: Mapping[str, FloatArray] = field(default_factory=dict)
     path: DegradationPath | None = None
     explanation: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # columns, by name
+    calendar: Calendar | None = None  # of each row, if the readings came with dates
 
     def __post_init__(self) -> None:
         if self.knots.shape != (len(self.unit), len(LEVELS)) or np.isnan(self.knots).any():
@@ -75,6 +77,7 @@ class Forecast:
             variance_parts={name: part[rows] for name, part in self.variance_parts.items()},
             path=path and DegradationPath(path.time[rows], path.mean[rows], path.std[rows]),
             explanation={name: column[rows] for name, column in self.explanation.items()},
+            calendar=self.calendar and self.calendar[rows],
         )
 
     @property
@@ -153,7 +156,7 @@ class Forecast:
     def to_frame(
         self, level: float = 0.9, horizon: float | None = None, *, explain: bool = False
     ) -> pd.DataFrame:
-        """The table that `rul predict` writes. `horizon` and `explain` add columns."""
+        """The table that `rul predict` writes. Dates, `horizon` and `explain` add columns."""
         if explain and not self.explanation:
             raise InputError(
                 "Only the model path explains a forecast, alone or as a part of auto. "
@@ -173,6 +176,11 @@ class Forecast:
         )
         if horizon is not None:
             frame = frame.assign(p_fail=self.prob_failure(horizon))
+        if self.calendar:
+            frame["date"] = self.calendar.dates(self.time)
+            for name in ("lower", "median", "upper"):
+                ahead = frame[f"rul_{name}"].to_numpy()
+                frame[f"date_{name}"] = self.calendar.dates(self.time + ahead)
         return frame.assign(**self.explanation) if explain else frame
 
 

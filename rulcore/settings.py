@@ -23,6 +23,12 @@ class Settings(BaseModel):
             raise InputError(f"{source}: {' '.join(problems)}") from None
 
     @classmethod
+    def among(cls, values: Mapping[str, Any], source: str) -> Self:
+        """From those of `values` that are keys of this group, and are not None."""
+        own = {key: values[key] for key in cls.model_fields if values.get(key) is not None}
+        return cls.parse(own, source)
+
+    @classmethod
     def dotted_keys(cls) -> list[str]:
         """Every key, with nested groups spelled `group.key`."""
         keys = []

@@ -1,6 +1,10 @@
-"""Which of the project's source files a module runs, read from its import statements."""
+"""Which of the project's source files a module runs, read from its import statements.
+
+`python -m tests.imports` writes them into dvc.yaml, as each stage's dependencies.
+"""
 
 import ast
+import re
 from pathlib import Path
 
 from rulcore.models.registry import MODELS
@@ -42,3 +46,27 @@ def imported_modules(node):
 def has_code(path):
     """More than a docstring."""
     return len(ast.parse(path.read_text()).body) > 1
+
+
+def dependencies(module):
+    """`source_files`, with a package's name in place of its files where it has them all."""
+    files = source_files(module)
+    for package in sorted({(ROOT / file).parent for file in files}):
+        own = {f.relative_to(ROOT).as_posix() for f in package.rglob("*.py") if has_code(f)}
+        if len(own) > 1 and own <= files:
+            files = files - own | {package.relative_to(ROOT).as_posix()}
+    return sorted(files)
+
+
+def _with_dependencies(stage):
+    module = re.search(r"-m tasks (\S+)", stage)
+    code = re.search(r"(?:( +)- (?:rulcore|tasks)/.*\n)+", stage)
+    if not (module and code):
+        return stage
+    lines = "".join(f"{code[1]}- {path}\n" for path in dependencies(f"tasks.{module[1]}"))
+    return stage.replace(code[0], lines)
+
+
+if __name__ == "__main__":
+    stages = re.split(r"(?=cmd: )", (ROOT / "dvc.yaml").read_text())
+    (ROOT / "dvc.yaml").write_text("".join(map(_with_dependencies, stages)))

@@ -4,7 +4,7 @@ import math
 from argparse import Namespace
 
 from flows.commands.assignments import parse_assignments
-from flows.commands.history import read_history
+from flows.commands.reading import read_history
 from rulcore.forecast import require_fraction
 from rulcore.io.export import to_json
 from rulcore.leaderboard import outcomes, standing

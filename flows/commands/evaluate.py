@@ -3,22 +3,15 @@
 from argparse import Namespace
 
 import rulcore
+from flows.commands.reading import read_like
 from rulcore.io.export import to_json
-from rulcore.io.outcomes import with_truth
+from rulcore.io.truth import with_truth
 from rulcore.report.tables import text_table
 
 
 def run(options: Namespace) -> None:
     model = rulcore.load(options.model_dir)
-    fleet = rulcore.read_fleet(
-        options.files,
-        like=model.columns,
-        unit=options.unit,
-        time=options.time,
-        failed=options.failed,
-        rul=options.rul,
-        in_service=bool(options.truth),
-    )
+    fleet = read_like(model, options, in_service=bool(options.truth))
     if options.truth:
         fleet = with_truth(fleet, options.truth)
     scores = rulcore.evaluate(model, fleet, level=options.level, last_only=bool(options.truth))

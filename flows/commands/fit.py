@@ -4,7 +4,7 @@ from argparse import Namespace
 
 import rulcore
 from flows.commands.assignments import parse_assignments
-from flows.commands.history import read_history
+from flows.commands.reading import read_history
 from rulcore.io.store import require_replaceable
 
 CALIBRATED_ALREADY = ("auto", "calibrated")

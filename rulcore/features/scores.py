@@ -34,8 +34,7 @@ class SignalScorer:
         bounds = Bounds.fit(scores)
         if not (moves := bounds.high > bounds.low).any():
             raise InputError("Every signal is constant, so none can show degradation.")
-        unit_mean_age = np.bincount(fleet.unit_index, fleet.time) / fleet.lengths
-        trend = (fleet.time - unit_mean_age[fleet.unit_index]) @ np.nan_to_num(bounds.tame(scores))
+        trend = (fleet.time - fleet.unit_means(fleet.time)) @ np.nan_to_num(bounds.tame(scores))
         late_margin = LATE_SHARE * np.median(fleet.time[fleet.last_rows])
         return cls(
             normaliser=normaliser,

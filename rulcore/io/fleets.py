@@ -1,28 +1,32 @@
 """From users' tables to a `Fleet`."""
 
 import logging
-import os
-import re
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from rulcore.columns import Columns
+from rulcore.dating import SECONDS_IN, Calendar, TimeUnit
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
-from rulcore.io import outcomes
-from rulcore.io.roles import Roles, complete_roles, read_flags
-from rulcore.io.tables import Table, read_table
+from rulcore.io.clock import Clock, suitable_unit
+from rulcore.io.options import FleetOptions
+from rulcore.io.outcomes import Outcomes, orient_threshold
+from rulcore.io.roles import names
+from rulcore.io.roles.keys import AS_GIVEN, Key, find_keys, time_of_day
+from rulcore.io.roles.leaks import find_leaks
+from rulcore.io.roles.measurements import NOT_CHOSEN, ROW_NUMBERS, Measurements, likely_conditions
+from rulcore.io.roles.structure import counts_rows
+from rulcore.io.rows import ColumnReader, Rows
+from rulcore.io.tables.files import Source, read_tables
+from rulcore.io.tables.numbers import DecimalMark
+from rulcore.io.tables.table import Table
 
 log = logging.getLogger(__name__)
 
-Source = str | os.PathLike[str] | pd.DataFrame
-
 CALENDAR_RATIO = 10  # of the earliest time to the longest record
-SUMMARY_ROW = r"(?i)(grand |sub)?totals?:?|sum|average|mean"
 
 
 def read_fleet(
@@ -35,201 +39,227 @@ def read_fleet(
     threshold: float | None = None,
     failed: str | None = None,
     rul: str | None = None,
+    time_unit: TimeUnit | None = None,
+    date_format: str | None = None,
+    decimal: DecimalMark | None = None,
+    sheet: str | None = None,
     like: Columns | None = None,
     in_service: bool = False,
 ) -> Fleet:
-    """Read CSV, Parquet or C-MAPSS files, or a DataFrame. Columns not named are found by name.
+    """Read text, xlsx or Parquet files, folders of them, or DataFrames.
 
-    A unit fails at its last row, unless `rul` names a column of true remaining life, `threshold`
-    gives the level of the first signal at failure, or `failed` names a column of marks.
-    `like=model.columns` reads the columns that a model was fitted on. With `in_service`, every
-    unit is taken as still running.
+    Columns that are not named are found by their names, or else by their values. A unit fails at
+    its last row, unless `rul` names a column of true remaining life, `threshold` gives the level of
+    the first signal at failure, or `failed` names a column of marks. `like=model.columns` reads the
+    columns that a model was fitted on. With `in_service`, every unit is taken as still running.
     """
-    tables = _tables(source)
-    given = Roles(unit, time, _listed(signals), _listed(conditions), failed, rul)
-    if like is not None:
-        given = _remembered(given, like, tables[0])
-    if in_service:
-        given = replace(given, failed=None, rul=None)
-    roles = complete_roles(tables[0], given, find_outcomes=not in_service)
-    if like is not None and time is None and roles.time != like.time:
-        log.warning(
-            "%s: taking %r for the model's %r. It must be in the same unit of time.",
-            *(tables[0].source, roles.time, like.time),
-        )
-    rows = _merge(tables, roles)
-    fleet = _assemble(rows, roles)
+    return read_export(
+        source, FleetOptions.among(locals(), "Fleet options"), like, in_service
+    ).fleet
 
-    limit = like.threshold if like else None
-    if threshold is not None:
-        if signals is None and len(fleet.columns.signals) > 1:
-            raise InputError(
-                f"{tables[0].source}: say with --signal which of "
-                f"{abridge(fleet.columns.signals)} the threshold applies to."
-            )
-        limit = outcomes.orient_threshold(fleet, threshold)
-    columns = replace(fleet.columns, threshold=limit, failed=given.failed, rul=given.rul)
-    fleet = replace(fleet, columns=columns)
-    if in_service:
-        fleet = replace(fleet, failure_time=np.full(len(fleet.units), np.nan))
-    else:
-        fleet = _with_failures(fleet, rows, roles, given, tables[0].source)
-        _warn_of_calendar_times(fleet, tables[0].source)
+
+@dataclass(frozen=True)
+class Export:
+    """A fleet, and how it was made out from its tables."""
+
+    fleet: Fleet
+    unit: str  # this and the next two are phrases for people
+    time: str
+    failures: str
+    left_out: dict[str, str]  # columns, each with the reason
+
+
+def read_export(
+    source: Source | Sequence[Source],
+    options: FleetOptions,
+    like: Columns | None = None,
+    in_service: bool = False,
+) -> Export:
+    tables = read_tables(source, options.sheet, options.decimal)
+    export = interpret(tables, options, like, in_service)
+    fleet, name = export.fleet, _name(tables)
+    log.info("%s: %s; %s.", name, export.unit, export.time)
+    if not in_service:
+        log.info("%s: units fail %s.", name, export.failures)
+    reasons = dict.fromkeys(export.left_out.values())
+    for reason in [reason for reason in reasons if reason not in (NOT_CHOSEN, ROW_NUMBERS)]:
+        columns = [repr(column) for column, own in export.left_out.items() if own == reason]
+        log.warning("%s: left out %s: %s.", name, abridge(columns), reason)
     if missing := np.isnan(fleet.signals).sum() + np.isnan(fleet.conditions).sum():
-        log.warning("%s: %d readings are missing.", tables[0].source, missing)
-    return fleet
+        log.warning("%s: %d readings are missing.", name, missing)
+    return export
 
 
-def _tables(source: Source | Sequence[Source]) -> list[Table]:
-    sources = [source] if isinstance(source, str | os.PathLike | pd.DataFrame) else source
-    if not sources:
-        raise InputError("Give at least one file to read.")
-    return [
-        Table.of(one, "DataFrame") if isinstance(one, pd.DataFrame) else read_table(Path(one))
-        for one in sources
-    ]
+def interpret(
+    tables: Sequence[Table], given: FleetOptions, like: Columns | None, in_service: bool
+) -> Export:
+    first, source = tables[0], _name(tables)
+    if like is not None:
+        given = _remembered(given, like, first)
+    if in_service:
+        given = given.model_copy(update={"failed": None, "rul": None})
+    taken = {first.column(name).name for name in given.named()}
+    free = [name for name in first.names if name not in taken]
+    unit, time = find_keys(first, free, Key(given.unit), Key(given.time))
+    clock = Clock.of(tables, time.column, given.date_format, like.date_format if like else None)
+    hour = time.column and time_of_day(first, time.column)
+    free = [name for name in free if name not in (unit.column, time.column, hour)]
+    found = Measurements.find(tables, free, given, outcomes=not in_service)
+    outcomes = Outcomes.of(first, found, given, clock)
+
+    readers: dict[str, ColumnReader] = dict.fromkeys(
+        found.signals + found.conditions, Table.numbers
+    )
+    rows = Rows.read(tables, unit.column, clock, readers | outcomes.readers)
+    columns = Columns(
+        signals=found.signals,
+        conditions=found.conditions,
+        unit=unit.column or "unit",
+        time=time.column or "time",
+        failed=given.failed,
+        rul=given.rul,
+        date_format=clock.date_format,
+    )
+    fleet = _assemble(rows, columns, clock, given.time_unit, found.rul)
+    _check_time(fleet, time, clock, like, source)
+    fleet = _with_threshold(fleet, given, like, source)
+    left_out, rule = dict(found.left_out), "later: all are in service"
+    if not in_service:
+        fleet, rule, left_out = outcomes.applied(fleet, rows, left_out, source)
+    if like is None:
+        fleet, dropped = _sifted(fleet, given, source)
+        left_out |= dropped
+    return Export(
+        fleet, _of_unit(unit, fleet, tables), _of_time(time, clock, fleet), rule, left_out
+    )
 
 
-def _listed(names: Sequence[str] | None) -> Sequence[str] | None:
-    return None if names is None else [names] if isinstance(names, str) else list(names)
+def _name(tables: Sequence[Table]) -> str:
+    return abridge([table.source for table in tables], 1)
 
 
-def _remembered(given: Roles, like: Columns, table: Table) -> Roles:
+def _remembered(given: FleetOptions, like: Columns, table: Table) -> FleetOptions:
     """Signals and conditions must keep their names; the other columns may be found anew."""
+    if missing := [repr(n) for n in like.signals + like.conditions if not table.find(n)]:
+        raise InputError(
+            f"{table.source} has no column {abridge(missing)}, which the model was fitted on. "
+            f"Its columns are {abridge(table.names, 30)}."
+        )
 
     def if_present(name: str | None) -> str | None:
-        return name if name in table.names else None
+        return name if name and table.find(name) else None
 
+    update: dict[str, Any] = {
+        "unit": given.unit or if_present(like.unit),
+        "time": given.time or if_present(like.time),
+        "signals": like.signals,
+        "conditions": like.conditions,
+        "time_unit": like.time_unit,
+    }
     if not (given.failed or given.rul):
-        given = replace(given, failed=if_present(like.failed), rul=if_present(like.rul))
-    return replace(
-        given,
-        unit=given.unit or if_present(like.unit),
-        time=given.time or if_present(like.time),
-        signals=like.signals,
-        conditions=like.conditions,
-    )
+        update |= {"failed": if_present(like.failed), "rul": if_present(like.rul)}
+    return given.model_copy(update=update)
 
 
-def _merge(tables: list[Table], roles: Roles) -> pd.DataFrame:
-    """The numbers of all tables, indexed and sorted by unit and time, one row for each pair."""
-    parts = [_without_repeats(_numbers(table, roles), table, roles) for table in tables]
-    rows = pd.concat(parts)
-    if len(parts) > 1 and (clashes := _clashes(rows)).size:
-        unit, time = clashes[0]
-        files = [t.source for t, p in zip(tables, parts, strict=True) if (unit, time) in p.index]
-        raise InputError(
-            f"{abridge(files)} give different readings for unit {unit!r} at time {time:g}. "
-            "If these are different units, give them different names."
-        )
-    rows = rows[~rows.index.duplicated()]
-    units = pd.Index(sorted(rows.index.unique(0), key=_natural_order))
-    unit, time = (rows.index.get_level_values(level) for level in (0, 1))
-    return rows.iloc[np.lexsort([time, units.get_indexer(unit)])]
-
-
-def _numbers(table: Table, roles: Roles) -> pd.DataFrame:
-    assert roles.time is not None
-    time = table.numbers(roles.time)
-    table.refuse(~(time >= 0), roles.time, "is not an age of zero or more")
-    if roles.unit is None:
-        unit = pd.Series([Path(table.source.removesuffix(".gz")).stem] * len(time))
-    else:
-        unit = table.text(roles.unit)
-        table.refuse((unit == "").to_numpy(), roles.unit, "is empty. Name the unit in every row")
-        summary = unit.str.fullmatch(SUMMARY_ROW) & ~unit.duplicated(keep=False)
-        table.refuse(summary.to_numpy(), roles.unit, "is a summary, not a unit. Remove the row")
-    names = [*(roles.signals or ()), *(roles.conditions or ()), *filter(None, [roles.rul])]
-    values = {name: table.numbers(name) for name in names}
-    if roles.failed:
-        values[roles.failed] = read_flags(table, roles.failed)
-    return pd.DataFrame(values, index=pd.MultiIndex.from_arrays([unit, time]))
-
-
-def _without_repeats(rows: pd.DataFrame, table: Table, roles: Roles) -> pd.DataFrame:
-    if not (clashes := _clashes(rows)).size:
-        return rows
-    if roles.unit is None:
-        raise InputError(
-            f"{table.source}: times repeat, and no column is named like a unit. "
-            f"Name it with --unit. The columns are {abridge(table.names, 30)}."
-        )
-    log.warning(
-        "%s: averaged %d repeated readings, first that of unit %r at time %g.",
-        *(table.source, len(clashes), *clashes[0]),
-    )
-    return rows.groupby(level=[0, 1]).mean()
-
-
-def _clashes(rows: pd.DataFrame) -> pd.Index:
-    """The pairs of unit and time that occur again with other readings."""
-    repeats = rows[rows.index.duplicated(keep=False)]
-    distinct = repeats.index[~repeats.reset_index(names=[0, 1]).duplicated().to_numpy()]
-    return distinct[distinct.duplicated()]
-
-
-def _assemble(rows: pd.DataFrame, roles: Roles) -> Fleet:
-    """The fleet in which each unit's last row is its failure."""
-    columns = Columns(
-        signals=tuple(roles.signals or ()),
-        conditions=tuple(roles.conditions or ()),
-        unit=roles.unit or "unit",
-        time=roles.time or "time",
-    )
-    lengths = rows.groupby(level=0, sort=False).size().to_numpy()
-    time = rows.index.get_level_values(1).to_numpy()
+def _assemble(
+    rows: Rows, columns: Columns, clock: Clock, time_unit: TimeUnit | None, rul: str | None
+) -> Fleet:
+    """The fleet in which no unit has failed."""
+    lengths, time, calendar = rows.lengths, rows.time, None
+    if clock.kind in ("dates", "durations"):
+        origin = time[np.cumsum(lengths) - lengths] * (clock.kind == "dates")
+        time, within = time - origin[rows.unit], np.diff(rows.unit) == 0
+        countdown = -np.diff(rows.values[rul])[within] if rul else None
+        time_unit = time_unit or suitable_unit(np.diff(time)[within], time.max(), countdown)
+        time, columns = time / SECONDS_IN[time_unit], replace(columns, time_unit=time_unit)
+        calendar = Calendar(origin, time_unit, clock.zoned) if clock.kind == "dates" else None
     return Fleet(
         columns=columns,
-        units=tuple(rows.index.unique(0)),
+        units=tuple(rows.units),
         lengths=lengths,
-        failure_time=time[np.cumsum(lengths) - 1],
+        failure_time=np.full(len(lengths), np.nan),
         time=time,
-        signals=rows[list(columns.signals)].to_numpy(),
-        conditions=rows[list(columns.conditions)].to_numpy(dtype=float),
+        signals=rows.matrix(columns.signals),
+        conditions=rows.matrix(columns.conditions),
+        calendar=calendar,
     )
 
 
-def _natural_order(name: str) -> tuple[str, str]:
-    """Unit 2 comes before unit 10."""
-    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
-
-
-def _with_failures(
-    fleet: Fleet, rows: pd.DataFrame, roles: Roles, given: Roles, source: str
-) -> Fleet:
-    """What the user asked for comes before what a column's name suggests."""
-    threshold = fleet.columns.threshold
-    evidence = {}
-    if threshold:
-        side = "rises" if threshold.rising else "falls"
-        crossing = f"when {threshold.signal!r} {side} to {threshold.level:g}"
-        evidence[crossing] = outcomes.failures_by_threshold(fleet, threshold)
-    if roles.failed:
-        marks = rows[roles.failed].to_numpy()
-        evidence[f"as marked in {roles.failed!r}"] = outcomes.failures_by_flag(fleet, marks)
-    failures = np.fmin.reduce(list(evidence.values())) if evidence else fleet.failure_time
-
-    if roles.rul and (given.rul or not (threshold or given.failed)):
-        try:
-            labelled = outcomes.failures_by_rul(fleet, rows[roles.rul].to_numpy())
-        except InputError as error:
-            problem = f"{source}: column {roles.rul!r} is not the remaining life: {error}."
-            if given.rul:
-                raise InputError(f"{problem} Check --rul and --time.") from None
-            log.warning("%s It is left out.", problem)
-        else:
-            # Labels are often counted back from the last row, even of a unit that still runs.
-            still_running = np.isnan(failures) & (labelled <= fleet.time[fleet.last_rows])
-            failures = np.where(still_running, np.nan, labelled)
-            evidence[f"as {roles.rul!r} counts down"] = labelled
-    log.info("%s: units fail %s", source, ", or ".join(evidence) or "at their last row")
-    return replace(fleet, failure_time=failures)
-
-
-def _warn_of_calendar_times(fleet: Fleet, source: str) -> None:
-    first, last = fleet.time[fleet.first_rows], fleet.time[fleet.last_rows]
-    if first.min() > CALENDAR_RATIO * np.max(last - first) > 0:
+def _check_time(fleet: Fleet, time: Key, clock: Clock, like: Columns | None, source: str) -> None:
+    if like and time.found != AS_GIVEN and fleet.columns.time != like.time:
+        if clock.kind == "rows" or (fleet.columns.time_unit and not like.time_unit):
+            raise InputError(
+                f"{source} has no column {like.time!r}, which the model takes as the unit's age. "
+                "Add it, or name it with --time."
+            )
         log.warning(
-            "%s: column %r starts at %g, far from zero. It must be each unit's age, not a date.",
+            "%s: taking %r for the model's %r. It must be in the same unit of time.",
+            *(source, time.column, like.time),
+        )
+    elif like and like.time_unit and not fleet.columns.time_unit:
+        log.warning("%s: %r holds no dates, and is taken as %s.", source, like.time, like.time_unit)
+    if clock.kind == "rows":
+        log.warning("%s: no column gives the time, so each unit's rows are counted.", source)
+    first, last = fleet.time[fleet.first_rows], fleet.time[fleet.last_rows]
+    if like is None and first.min() > CALENDAR_RATIO * np.max(last - first) > 0:
+        log.warning(
+            "%s: column %r starts at %g, far from zero. It is taken as each unit's age. "
+            "If it is a date, give its form with --date-format.",
             *(source, fleet.columns.time, first.min()),
         )
+
+
+def _with_threshold(fleet: Fleet, given: FleetOptions, like: Columns | None, source: str) -> Fleet:
+    threshold = like.threshold if like else None
+    if given.threshold is not None and like is None:
+        if given.signals is None and len(fleet.columns.signals) > 1:
+            raise InputError(
+                f"{source}: say with --signal which of "
+                f"{abridge(fleet.columns.signals)} the threshold applies to."
+            )
+        threshold = orient_threshold(fleet, given.threshold)
+    return replace(fleet, columns=replace(fleet.columns, threshold=threshold))
+
+
+def _sifted(fleet: Fleet, given: FleetOptions, source: str) -> tuple[Fleet, dict[str, str]]:
+    """Without the signals that prove to be none, and those with the reasons."""
+    columns = fleet.columns
+    dropped = {n: f"it gives the answer: {why}" for n, why in find_leaks(fleet).items()}
+    if columns.threshold:
+        dropped.pop(columns.threshold.signal, None)
+    if given.signals is not None:
+        if answers := names.named(given.signals, names.RUL):
+            raise InputError(f"{source}: {answers[0]!r} is the answer, so it cannot be a signal.")
+        for name, reason in dropped.items():
+            log.warning("%s: %r is a signal as you asked, but %s.", source, name, reason)
+        return fleet, {}
+    if len(fleet.units) > 1 and len(fleet) > 2 * len(fleet.units):
+        dropped |= {n: ROW_NUMBERS for n in columns.signals if counts_rows(fleet.signal(n))}
+    if len(dropped) == len(columns.signals):
+        name, reason = dropped.popitem()
+        raise InputError(
+            f"{source} has no signal: {name!r} is left out, as {reason}. "
+            "If it is a measurement, name it with --signal."
+        )
+    steady = likely_conditions(fleet) if given.conditions is None else []
+    signals = tuple(name for name in columns.signals if name not in dropped and name not in steady)
+    if signals:
+        columns = replace(columns, signals=signals, conditions=(*columns.conditions, *steady))
+    return fleet.with_columns(columns), dropped
+
+
+def _of_unit(unit: Key, fleet: Fleet, tables: Sequence[Table]) -> str:
+    if unit.column:
+        return f"the unit is {unit.column!r}, {unit.found}"
+    if len(fleet.units) > len(tables):
+        return "a unit begins at each restart of the time"
+    return "each file is one unit" if len(tables) > 1 else "all rows are one unit"
+
+
+def _of_time(time: Key, clock: Clock, fleet: Fleet) -> str:
+    if clock.kind == "rows":
+        return "the time is the order of the rows"
+    phrase = f"the time is {time.column!r}, {time.found}"
+    if clock.kind == "dates":
+        return f"{phrase}, in {fleet.columns.time_unit} since each unit's first reading"
+    return f"{phrase}, in {fleet.columns.time_unit}" if fleet.columns.time_unit else phrase

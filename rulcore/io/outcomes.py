@@ -1,21 +1,111 @@
-"""Whether and when each unit failed: from a threshold, a flag, remaining life or a truth file."""
+"""Whether and when each unit failed: from a threshold, marks, dates or the remaining life."""
 
-from dataclasses import replace
-from pathlib import Path
+import logging
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rulcore.arrays import FloatArray
+from rulcore.arrays import FloatArray, IntArray
 from rulcore.columns import Threshold
-from rulcore.errors import InputError, abridge
+from rulcore.errors import InputError
 from rulcore.fleet import Fleet
-from rulcore.io.tables import read_table
+from rulcore.io.clock import Clock
+from rulcore.io.options import FleetOptions
+from rulcore.io.roles import names
+from rulcore.io.roles.measurements import Measurements
+from rulcore.io.rows import ColumnReader, Rows
+from rulcore.io.tables.dates import holds_dates
+from rulcore.io.tables.table import Table
+
+log = logging.getLogger(__name__)
+
+BROKEN = ("failed", "failure", "fail", "broken", "ausgefallen", "defekt")
+SOUND = ("", "running", "suspended", "censored", "ok", "normal", "healthy", "active", "in service")
+YES = (*BROKEN, "1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai", "si", "sí")
+NO = (*SOUND, "0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "-", "nan")
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The columns that say when units fail."""
+
+    given: FleetOptions
+    clock: Clock
+    marks: str | None
+    marks_are_dates: bool
+    marks_are_doubtful: bool  # the name could mean something else
+    rul: str | None
+
+    @classmethod
+    def of(cls, table: Table, found: Measurements, given: FleetOptions, clock: Clock) -> "Outcomes":
+        likely = (name for name in found.likely_marks if _could_mark_failures(table, name))
+        marks = found.failed or next(likely, None)
+        dated = bool(marks and clock.kind == "dates" and holds_dates(table, marks))
+        return cls(given, clock, marks, dated, marks != found.failed, found.rul)
+
+    @property
+    def readers(self) -> dict[str, ColumnReader]:
+        readers: dict[str, ColumnReader] = {self.rul: Table.numbers} if self.rul else {}
+        if self.marks:
+            readers[self.marks] = self.clock.dates if self.marks_are_dates else _read_marks
+        return readers
+
+    def applied(
+        self, fleet: Fleet, rows: Rows, left_out: dict[str, str], source: str
+    ) -> tuple[Fleet, str, dict[str, str]]:
+        """The fleet with its failures, the rule in words, and the columns that are still left out.
+
+        What the user asked for comes before what a column's name suggests.
+        """
+        given, threshold, evidence = self.given, fleet.columns.threshold, {}
+        if threshold:
+            side = "rises" if threshold.rising else "falls"
+            crossing = f"when {threshold.signal!r} {side} to {threshold.level:g}"
+            evidence[crossing] = failures_by_threshold(fleet, threshold)
+        if (
+            self.marks
+            and (marked := self._marked(fleet, rows.values[self.marks], source)) is not None
+        ):
+            evidence[f"as marked in {self.marks!r}"] = marked
+            left_out = {name: why for name, why in left_out.items() if name != self.marks}
+        last_seen = fleet.time[fleet.last_rows]
+        failures = np.fmin.reduce(list(evidence.values())) if evidence else last_seen
+
+        if self.rul and (threshold or given.failed) and not given.rul:
+            left_out = left_out | {self.rul: "it gives the answer"}
+        elif self.rul:
+            try:
+                labelled = failures_by_rul(fleet, rows.values[self.rul])
+            except InputError as error:
+                problem = f"is not the remaining life: {error}"
+                if given.rul:
+                    remedy = "Check --rul and --time"
+                    raise InputError(f"{source}: {self.rul!r} {problem}. {remedy}.") from None
+                left_out = left_out | {self.rul: f"it {problem}"}
+            else:
+                # Labels are often counted back from the last row, even of a unit that still runs.
+                failures = np.where(np.isnan(failures) & (labelled <= last_seen), np.nan, labelled)
+                evidence[f"as {self.rul!r} counts down"] = labelled
+        rule = ", or ".join(evidence) or "at their last row"
+        return replace(fleet, failure_time=failures), rule, left_out
+
+    def _marked(self, fleet: Fleet, marks: FloatArray, source: str) -> FloatArray | None:
+        if self.marks_are_dates and fleet.calendar:
+            return np.maximum(fleet.calendar.ages(np.fmin.reduceat(marks, fleet.first_rows)), 0)
+        failures = failures_by_flag(fleet, marks)
+        if (early := (failures < fleet.time[fleet.last_rows]).sum()) and not self.given.failed:
+            if self.marks_are_doubtful:
+                return None
+            log.warning(
+                "%s: %d units have readings after their first mark in %r, and fail at that mark. "
+                "If it marks the approach of a failure, rename it `label`.",
+                *(source, early, self.marks),
+            )
+        return None if self.marks_are_doubtful and not marks.any() else failures
 
 
 def orient_threshold(fleet: Fleet, level: float) -> Threshold:
     """The threshold on the first signal, approached from the side on which units start."""
-    if not np.isfinite(level):
-        raise InputError(f"The threshold must be a finite number, not {level}.")
     values = fleet.signals[:, 0]
     starts = [known[0] for span in fleet.spans() if (known := _known(values[span])).size]
     if not starts:
@@ -58,28 +148,27 @@ def failures_by_rul(fleet: Fleet, rul: FloatArray) -> FloatArray:
     return failures
 
 
-def with_truth(fleet: Fleet, path: Path) -> Fleet:
-    """The fleet with failure times from a file of the remaining life at each unit's last reading.
+def _read_marks(table: Table, name: str) -> FloatArray:
+    """One where a row is marked as failed, zero elsewhere. In `censored`, it is the reverse."""
+    codes, words = _words(table, name)
+    unknown = np.array([word not in YES + NO for word in words])
+    table.refuse(unknown[codes], name, "is not a failure mark. Use 1 and 0")
+    reverse = names.is_named(name, names.CENSORED)
+    failed = [
+        word in BROKEN or (word not in SOUND[1:] and (word in YES) != reverse) for word in words
+    ]
+    return np.array(failed, dtype=float)[codes]
 
-    The file has one value per unit, in the sorted order of the units; or a unit and a value.
-    """
-    table = read_table(path, headerless=("rul",))
-    names = [name for name in table.names if (table.text(name) != "").any()]
-    if len(names) not in (1, 2):
-        raise InputError(f"{path} must have one column of remaining life, or the unit and then it.")
-    rul = table.numbers(names[-1])
-    table.refuse(~(rul >= 0), names[-1], "is not a remaining life of zero or more")
-    if len(rul) != len(fleet.units):
-        raise InputError(
-            f"{path} has {len(rul)} values, but the fleet has {len(fleet.units)} units. "
-            "Give the truth file that belongs to these readings."
-        )
-    if len(names) == 2:
-        by_unit = dict(zip(table.text(names[0]), rul, strict=True))
-        if missing := [unit for unit in fleet.units if unit not in by_unit]:
-            raise InputError(f"{path} has no row for unit {abridge(missing)}.")
-        rul = np.array([by_unit[unit] for unit in fleet.units])
-    return replace(fleet, failure_time=fleet.time[fleet.last_rows] + rul)
+
+def _could_mark_failures(table: Table, name: str) -> bool:
+    """In survival tables an `event` of 1 is a failure. A `status` of 1 could be anything."""
+    known = YES + NO if names.is_named(name, "event") else BROKEN + SOUND
+    return set(_words(table, name)[1]) <= set(known)
+
+
+def _words(table: Table, name: str) -> tuple[IntArray, list[str]]:
+    codes, labels = table.labels(name)
+    return codes, [label.lower().removesuffix(".0") for label in labels]
 
 
 def _known(values: FloatArray) -> FloatArray:

@@ -123,6 +123,8 @@ class Model(ABC, Generic[SettingsT, StateT]):
             )
         if self.rul_cap is not None:
             forecast = forecast.capped(self.rul_cap)
+        if fleet.calendar:
+            forecast = replace(forecast, calendar=fleet.calendar[fleet.unit_index[rows]])
         return forecast.noted(np.isinf(forecast.knots[:, -1]), "may outlive the model's horizon")
 
     def _content(self) -> dict[str, Any]:

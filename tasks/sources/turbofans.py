@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from rulcore.io.fleets import read_fleet
-from rulcore.io.outcomes import with_truth
+from rulcore.io.truth import with_truth
 
 SUBSETS = ("FD001", "FD002", "FD003", "FD004")
 

@@ -58,7 +58,7 @@ class Indicator:
         values, threshold = fleet.signal(self.signal)[:, None], fleet.columns.threshold
         if self.regimes:
             values = self.average + self.regimes.transform(fleet.conditions, values)
-        columns = Columns((self.signal,), threshold=threshold)
+        columns = Columns((self.signal,), threshold=threshold, time_unit=fleet.columns.time_unit)
         return replace(fleet, columns=columns, signals=values, conditions=values[:, :0])
 
 

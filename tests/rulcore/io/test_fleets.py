@@ -8,19 +8,10 @@ from hypothesis import strategies as st
 
 from rulcore import InputError, read_fleet
 from rulcore.io.export import write_table
-from rulcore.io.outcomes import with_truth
+from rulcore.io.truth import with_truth
 from tests.fleets import machines
 
 CLEAN = "unit,time,wear\n1,1,0.5\n1,2,1.5\n2,1,0.25\n2,2,0.75\n2,4,2.5\n"
-
-
-@pytest.fixture
-def file(tmp_path):
-    def write(content, name="fleet.csv"):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return tmp_path / name
-
-    return write
 
 
 @pytest.mark.parametrize(
@@ -36,6 +27,16 @@ def file(tmp_path):
         CLEAN.replace("\n", ",,\n"),
         CLEAN.replace("unit,time", '"Engine ID","Operating hours"'),
         CLEAN + "1,1,0.5\n",
+        CLEAN + "Total,10,5.5\n",
+        CLEAN + CLEAN,
+        CLEAN.replace(",", ";").replace(".", ","),
+        CLEAN.replace(",", " ").replace(".", ","),
+        CLEAN.replace(",", "|"),
+        "Wear of the pumps\nExported 2024-01-31, 08:00\n\n" + CLEAN,
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        CLEAN.replace("wear\n", "wear\n-,h,mm\n"),
+        "".join(f"{n - 1 if n else ''},{line}\n" for n, line in enumerate(CLEAN.split())),
+        CLEAN.encode("utf-16-le"),
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("utf-16"),
         gzip.compress(CLEAN.encode(), mtime=0),
@@ -143,9 +144,9 @@ def test_a_column_named_like_the_answer_is_no_signal(name):
     assert read_fleet(table).columns.signals == ("x",)
 
 
-def test_times_that_look_like_dates_get_a_warning(caplog):
-    read_fleet(pd.DataFrame({"unit": "a", "time": [1.7e9, 1.7e9 + 3600], "x": 0.0}))
-    assert "not a date" in caplog.text
+def test_ages_far_from_zero_get_a_warning(caplog):
+    read_fleet(pd.DataFrame({"unit": "a", "time": [45000, 45001], "x": 0.0}))
+    assert "If it is a date" in caplog.text
 
 
 def test_another_time_column_than_the_models_is_announced(file, caplog):
@@ -175,17 +176,17 @@ def test_a_rul_column_that_does_not_count_down_is_not_believed(caplog):
         (CLEAN + "3,1\n", {}, "line 7 has 2 cells"),
         (CLEAN + "3,1,oops\n", {}, "line 7, column 'wear': 'oops' is not a number"),
         (CLEAN + "3,,1\n", {}, "line 7, column 'time'"),
-        (CLEAN + "Total,10,5.5\n", {}, "'Total' is a summary"),
+        (CLEAN + "Total,10,5.5\n3,1,1\n", {}, "'Total' is a summary"),
         (CLEAN + ",1,1\n", {}, "line 7, column 'unit'"),
-        (CLEAN.replace(",", ";").replace(".", ","), {}, "decimal point"),
-        ("1,1,2\n1,2,3\n", {}, "no header"),
+        ("unit;time;x\n1;1;1.234\n1;2;2.345\n", {}, "--decimal"),
+        (CLEAN + '3,1,"2\n3,2,2\n3,3,2\n', {}, "line 7: a quotation mark"),
+        ("<!DOCTYPE html><html>Sign in</html>", {}, "web page"),
+        (b"\xd0\xcf\x11\xe0" + bytes(20), {}, "Save it as xlsx"),
         ("unit,time,x,x\n1,1,1,1\n", {}, "two columns named 'x'"),
-        ("unit,when,x\n1,1,1\n", {}, "--time"),
         ("unit,hours,cycles,x\n1,1,1,1\n", {}, "'hours' or 'cycles' could be --time"),
-        (CLEAN.replace("unit", "who"), {}, "--unit"),
         (CLEAN, {"signals": ["waer"]}, "Did you mean 'wear'"),
         ("unit,time,x,y\n1,1,1,1\n", {"threshold": 2}, "--signal"),
-        (b"PK\x03\x04\x00\x00", {}, "neither text nor Parquet"),
+        (b"PK\x03\x04\x00\x00", {}, "cut off or damaged"),
         (b"PAR1 cut off", {}, "Cannot read"),
     ],
 )

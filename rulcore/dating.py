@@ -1,0 +1,38 @@
+"""Between ages and dates, for a fleet whose readings came with dates."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from rulcore.arrays import FloatArray, IntArray
+
+TimeUnit = Literal["days", "hours", "minutes", "seconds"]
+SECONDS_IN: dict[TimeUnit, float] = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
+YEAR_9999 = 253_370_764_800  # in seconds since 1970
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    origin: FloatArray  # for each unit or row, the seconds since 1970 at which its age was zero
+    time_unit: TimeUnit
+    zoned: bool  # dates that came with a time zone are given back in UTC
+
+    def __getitem__(self, positions: IntArray) -> "Calendar":
+        return replace(self, origin=self.origin[positions])
+
+    def seconds(self, ages: FloatArray) -> FloatArray:
+        return self.origin + ages * SECONDS_IN[self.time_unit]
+
+    def ages(self, seconds: FloatArray) -> FloatArray:
+        return (seconds - self.origin) / SECONDS_IN[self.time_unit]
+
+    def dates(self, ages: FloatArray, resolution: Literal["s", "us"] = "s") -> pd.DatetimeIndex:
+        """No date where the age is infinite or unknown."""
+        seconds = self.seconds(ages)
+        known = seconds < YEAR_9999
+        ticks = np.round(np.where(known, seconds, 0) * (1e6 if resolution == "us" else 1))
+        dates = ticks.astype(np.int64).astype(f"datetime64[{resolution}]")
+        dates[~known] = np.datetime64("NaT", resolution)
+        return pd.DatetimeIndex(dates, tz="UTC" if self.zoned else None)

@@ -1,0 +1,1 @@
+"""Finding which column is the unit, the time, a signal, a condition or the answer."""
