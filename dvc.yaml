@@ -153,6 +153,7 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - data/searches/esn/${key}
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -160,6 +161,7 @@ stages:
         - rulcore/compiled.py
         - rulcore/dating.py
         - rulcore/errors.py
+        - rulcore/evaluation.py
         - rulcore/features/bounds.py
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
@@ -183,6 +185,7 @@ stages:
         - rulcore/io/rows.py
         - rulcore/io/store.py
         - rulcore/io/tables
+        - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -244,6 +247,7 @@ stages:
         - data/searches/esn/${key}
         - data/models/esn/${key}
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -276,6 +280,7 @@ stages:
         - rulcore/io/rows.py
         - rulcore/io/store.py
         - rulcore/io/tables
+        - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -405,6 +410,7 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - data/searches/esn/${key}
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -412,6 +418,7 @@ stages:
         - rulcore/compiled.py
         - rulcore/dating.py
         - rulcore/errors.py
+        - rulcore/evaluation.py
         - rulcore/features/bounds.py
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
@@ -435,6 +442,7 @@ stages:
         - rulcore/io/rows.py
         - rulcore/io/store.py
         - rulcore/io/tables
+        - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -501,6 +509,7 @@ stages:
         - data/searches/esn/${key}
         - data/models/esn/${key}
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -533,6 +542,7 @@ stages:
         - rulcore/io/rows.py
         - rulcore/io/store.py
         - rulcore/io/tables
+        - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/auto
@@ -788,6 +798,7 @@ stages:
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -810,6 +821,7 @@ stages:
         - rulcore/io/rows.py
         - rulcore/io/store.py
         - rulcore/io/tables
+        - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -857,6 +869,7 @@ stages:
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -879,6 +892,7 @@ stages:
         - rulcore/io/rows.py
         - rulcore/io/store.py
         - rulcore/io/tables
+        - rulcore/leaderboard.py
         - rulcore/lifetime.py
         - rulcore/metrics.py
         - rulcore/models/base.py
@@ -1113,6 +1127,7 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - data/fleets/${item}/${key}-test.parquet
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -1291,6 +1306,7 @@ stages:
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/__init__.py
+        - rulcore/accuracy.py
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
@@ -1394,6 +1410,104 @@ stages:
             cache: false
       meta:
         gathers: true
+
+  page:
+    cmd: python -P -m tasks page
+    params:
+      - size
+    deps:
+      - data/results
+      - rulcore/__init__.py
+      - rulcore/accuracy.py
+      - rulcore/arrays.py
+      - rulcore/calibration.py
+      - rulcore/censoring.py
+      - rulcore/columns.py
+      - rulcore/compiled.py
+      - rulcore/dating.py
+      - rulcore/errors.py
+      - rulcore/evaluation.py
+      - rulcore/features/bounds.py
+      - rulcore/features/clusters.py
+      - rulcore/features/filters.py
+      - rulcore/features/gaps.py
+      - rulcore/features/onset.py
+      - rulcore/features/ranking.py
+      - rulcore/features/readings.py
+      - rulcore/features/regimes.py
+      - rulcore/features/scores.py
+      - rulcore/features/track.py
+      - rulcore/features/wear.py
+      - rulcore/fleet.py
+      - rulcore/forecast.py
+      - rulcore/io/atomic.py
+      - rulcore/io/checkpoint.py
+      - rulcore/io/export.py
+      - rulcore/io/store.py
+      - rulcore/leaderboard.py
+      - rulcore/lifetime.py
+      - rulcore/metrics.py
+      - rulcore/models/auto
+      - rulcore/models/base.py
+      - rulcore/models/boosted
+      - rulcore/models/bootstrap
+      - rulcore/models/calibrated.py
+      - rulcore/models/esn
+      - rulcore/models/gp
+      - rulcore/models/needs.py
+      - rulcore/models/particle
+      - rulcore/models/parts.py
+      - rulcore/models/path
+      - rulcore/models/registry.py
+      - rulcore/models/resnet
+      - rulcore/models/scenario/bandwidths.py
+      - rulcore/models/scenario/clusters.py
+      - rulcore/models/scenario/course.py
+      - rulcore/models/scenario/curves.py
+      - rulcore/models/scenario/evidence.py
+      - rulcore/models/scenario/histories.py
+      - rulcore/models/scenario/indicator.py
+      - rulcore/models/scenario/learning.py
+      - rulcore/models/scenario/matching.py
+      - rulcore/models/scenario/mode.py
+      - rulcore/models/scenario/model.py
+      - rulcore/models/scenario/process.py
+      - rulcore/models/scenario/settings.py
+      - rulcore/models/scenario/smoothing.py
+      - rulcore/models/scenario/weighted.py
+      - rulcore/models/threshold.py
+      - rulcore/models/torch_threads.py
+      - rulcore/models/weibull.py
+      - rulcore/optimize
+      - rulcore/parallel.py
+      - rulcore/passage.py
+      - rulcore/physics
+      - rulcore/progress.py
+      - rulcore/randomness.py
+      - rulcore/report/figures.py
+      - rulcore/report/leaderboard.py
+      - rulcore/report/pages/base.html
+      - rulcore/report/pages/rendering.py
+      - rulcore/report/pages/research.html
+      - rulcore/report/pages/research.py
+      - rulcore/report/pages/style.css
+      - rulcore/report/tables.py
+      - rulcore/settings.py
+      - rulcore/validation.py
+      - tasks/datasets.py
+      - tasks/esn/tables.py
+      - tasks/gp/tables.py
+      - tasks/layout.py
+      - tasks/leaderboard/params.py
+      - tasks/leaderboard/tables.py
+      - tasks/page.py
+      - tasks/resnet/tables.py
+      - tasks/scenario/tables.py
+      - tasks/uncertainty/tables.py
+    outs:
+      - data/report.html
+    meta:
+      gathers: true
 
   # It always runs, since MLflow's store is not DVC's to track, and adds only what is missing there.
   publish:

@@ -10,6 +10,7 @@ from prefect import flow, get_run_logger
 from prefect.futures import PrefectFuture
 
 from flows.graph import Stage, of_studies, read_stages
+from flows.killed import failing_if_killed
 from flows.outcomes import (
     Outcome,
     Status,
@@ -21,25 +22,31 @@ from flows.outcomes import (
 from flows.processes import ProcessGroup
 from flows.results_table import results_tables
 from flows.stage_runner import StageRunner
-from flows.workspace import exclusive
+from flows.urgent import show_urgent_units
+from flows.workspace import check_params, exclusive, is_nightly
 from rulcore.parallel import thread_count
 from tasks import layout
-from tasks.params import load_params
+from tasks.yaml_files import read_yaml
 
 
 @flow(name="rul", persist_result=False)
 def pipeline(workspace: Path, jobs: int | None = None, studies: list[str] | None = None) -> None:
     """Run the stale stages of the `studies`, or of all, `jobs` at a time, and print the results."""
-    with exclusive(workspace, "run"), ProcessGroup() as processes:
-        size = load_params(workspace / layout.PARAMS).size
+    with exclusive(workspace, "run"), failing_if_killed(workspace), ProcessGroup() as processes:
+        check_params(workspace)
         runner = StageRunner(workspace, processes)
         stages = read_stages(workspace)
         stages = of_studies(stages, studies) if studies else stages
         outcomes = run_stages(stages, runner, jobs or thread_count())
         _report(describe_counts(outcomes))
         raise_failures(outcomes)
-        tables = results_tables(workspace, studies)
-        _report(describe_size(size), *tables, describe_left_out(outcomes))
+        if is_nightly(workspace):
+            _report(*show_urgent_units(workspace))
+        else:
+            size = describe_size(read_yaml(workspace / layout.PARAMS)["size"])
+            _report(size, *results_tables(workspace, studies), describe_left_out(outcomes))
+            if (page := workspace / layout.RESEARCH_PAGE).exists():
+                _report(f"Every study beside its paper: {page}")
 
 
 def run_stages(stages: Mapping[str, Stage], runner: StageRunner, jobs: int) -> dict[str, Outcome]:

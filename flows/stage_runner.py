@@ -21,6 +21,7 @@ from flows.graph import Stage
 from flows.outcomes import Outcome, Status
 from flows.processes import ProcessGroup
 from flows.repro import EXIT_RESTORED, EXIT_UP_TO_DATE
+from flows.workspace import INSIDE_RUN
 from tasks.console import EXIT_BAD_INPUT, EXIT_DATA_UNAVAILABLE
 
 RETRY_DELAY_SECONDS = 2
@@ -88,6 +89,7 @@ def _environment(threads: int) -> dict[str, str]:
         # `python` in a stage's command is to be this one, whether or not its venv is active.
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]),
         "PYTHONUNBUFFERED": "1",
+        INSIDE_RUN: "1",
     }
 
 
@@ -103,7 +105,10 @@ def _outcome(exit_code: int, output: Iterable[str]) -> Outcome:
     _, found, error = text.rpartition("\nerror: ")
     if not found:  # a crash: the last line of a traceback says the most
         last_line = text.rpartition("\n")[-1]
-        error = f"exit code {exit_code}" + (f", after: {last_line}" if last_line else "")
+        cause = (
+            f"killed by signal {exit_code - 128}" if exit_code > 128 else f"exit code {exit_code}"
+        )
+        error = cause + (f", after: {last_line}" if last_line else "")
     status = Status.LEFT_OUT if exit_code == EXIT_DATA_UNAVAILABLE else Status.FAILED
     return Outcome(status, error, exit_code)
 

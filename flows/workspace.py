@@ -4,6 +4,7 @@ import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +14,10 @@ from filelock import FileLock, Timeout
 from rulcore.errors import InputError
 from rulcore.settings import flatten, nest
 from tasks import layout
-from tasks.params import read_yaml
+from tasks.yaml_files import read_yaml
 
 GRAPH = "dvc.yaml"
+INSIDE_RUN = "RUL_INSIDE_RUN"  # set for a stage whose run holds the lock already
 SOURCE_FOLDERS = ("rulcore", "tasks")  # stages list their source files as dependencies
 DVC_CONFIG = """\
 [core]
@@ -35,8 +37,24 @@ def find_workspace(start: Path | None) -> Path:
             return folder
     raise InputError(
         f"There is no {GRAPH} in {start} or above it. "
-        "Go to the pipeline's folder, or name it with --workspace."
+        "Go to the pipeline's folder, name it with --workspace, or make one with `rul init`."
     )
+
+
+def is_nightly(workspace: Path) -> bool:
+    """Whether `rul init` made it. The other kind runs the papers' studies."""
+    return "ingest" in (read_yaml(workspace / GRAPH).get("stages") or ())
+
+
+def check_params(workspace: Path) -> None:
+    module = "tasks.nightly.params" if is_nightly(workspace) else "tasks.params"
+    import_module(module).load_params(workspace / layout.PARAMS)
+
+
+def init_dvc(folder: Path) -> None:
+    (folder / ".dvc").mkdir(parents=True, exist_ok=True)
+    (folder / ".dvc/config").write_text(DVC_CONFIG)
+    (folder / ".dvcignore").write_text(f"__pycache__\n/{layout.STATE}\n")
 
 
 def create_workspace(folder: Path, source: Path, overrides: Mapping[str, Any]) -> None:
@@ -45,9 +63,7 @@ def create_workspace(folder: Path, source: Path, overrides: Mapping[str, Any]) -
     Outputs that `folder` already has are kept, so that a rerun recomputes only what changed.
     """
     params = nest(flatten(read_yaml(source / layout.PARAMS)) | flatten(overrides))
-    (folder / ".dvc").mkdir(parents=True, exist_ok=True)
-    (folder / ".dvc/config").write_text(DVC_CONFIG)
-    (folder / ".dvcignore").write_text(f"__pycache__\n/{layout.STATE}\n")
+    init_dvc(folder)
     (folder / layout.PARAMS).write_text(yaml.safe_dump(params, sort_keys=False))
     shutil.copyfile(source / GRAPH, folder / GRAPH)
     for name in SOURCE_FOLDERS:

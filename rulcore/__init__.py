@@ -9,6 +9,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from rulcore.decisions.backtest import backtest
+    from rulcore.decisions.replacement import plan
+    from rulcore.decisions.spares import expected_failures
     from rulcore.errors import InputError
     from rulcore.evaluation import evaluate
     from rulcore.fleet import Fleet
@@ -26,10 +29,13 @@ __all__ = [
     "InputError",
     "Model",
     "Physics",
+    "backtest",
     "create",
     "evaluate",
+    "expected_failures",
     "load",
     "model_names",
+    "plan",
     "read_fleet",
 ]
 
@@ -40,10 +46,13 @@ _HOMES = {
     "InputError": "rulcore.errors",
     "Model": "rulcore.models.base",
     "Physics": "rulcore.physics.base",
+    "backtest": "rulcore.decisions.backtest",
     "create": "rulcore.models.registry",
     "evaluate": "rulcore.evaluation",
+    "expected_failures": "rulcore.decisions.spares",
     "load": "rulcore.models.registry",
     "model_names": "rulcore.models.registry",
+    "plan": "rulcore.decisions.replacement",
     "read_fleet": "rulcore.io.fleets",
 }
 

@@ -144,6 +144,23 @@ class Fleet:
             calendar=self.calendar and self.calendar[present],
         )
 
+    def _batches(self, rows: int) -> Iterator["Fleet"]:
+        """Whole units, about so many rows at a time."""
+        starts = np.flatnonzero(np.diff(self.first_rows // rows, prepend=-1))
+        edges = np.append(self.first_rows, len(self))
+        for start, stop in pairwise([*starts, len(self.units)]):
+            units, own = np.arange(start, stop), slice(edges[start], edges[stop])
+            yield Fleet(
+                self.columns,
+                self.units[start:stop],
+                self.lengths[units],
+                self.failure_time[units],
+                self.time[own],
+                self.signals[own],
+                self.conditions[own],
+                self.calendar and self.calendar[units],
+            )
+
     def until_failure(self) -> "Fleet":
         """The fleet without the readings taken after a unit had failed."""
         after_failure = self.time > self.failure_time[self.unit_index]

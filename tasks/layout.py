@@ -5,6 +5,7 @@ from pathlib import Path
 PARAMS = Path("params.yaml")
 STATE = Path(".rul")  # stores, checkpoints and locks: what DVC must not delete before a stage
 RESULTS = Path("data/results")
+RESEARCH_PAGE = Path("data/report.html")
 NIGHTLY_STAGES = ("ingest", "train", "evaluate", "forecast", "report", "publish")  # `rul init`'s
 
 

@@ -1,12 +1,10 @@
 """params.yaml, validated: an unknown key is an error."""
 
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-import yaml
 from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
-from rulcore.errors import InputError
 from rulcore.settings import Settings
 from rulcore.simulate.autoregressive import AutoregressiveFleet
 from rulcore.simulate.blade import Blades
@@ -20,6 +18,7 @@ from tasks.leaderboard.params import LeaderboardStudy
 from tasks.resnet.params import ResnetStudy
 from tasks.scenario.params import ScenarioStudy
 from tasks.uncertainty.params import UncertaintyStudy
+from tasks.yaml_files import read_yaml
 
 
 class Simulate(Settings):
@@ -58,15 +57,3 @@ class Params(Settings):
 
 def load_params(path: Path = layout.PARAMS) -> Params:
     return Params.parse(read_yaml(path), str(path))
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.safe_load(path.read_bytes())
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except yaml.YAMLError as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
-    if not isinstance(content, dict):
-        raise InputError(f"{path} must hold `key: value` lines.")
-    return content

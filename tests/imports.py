@@ -10,6 +10,9 @@ from pathlib import Path
 from rulcore.models.registry import MODELS
 
 ROOT = Path(__file__).parents[1]
+RESEARCH_TEMPLATES = {
+    f"rulcore/report/pages/{name}" for name in ("base.html", "research.html", "style.css")
+}
 
 
 def source_files(module):
@@ -26,7 +29,8 @@ def source_files(module):
         if ROOT / "rulcore/models/registry.py" in found:  # it imports the models that are named
             waiting += [MODELS[name].partition(":")[0] for name in named & MODELS.keys()]
             named = set()
-    return {path.relative_to(ROOT).as_posix() for path in found if has_code(path)}
+    files = {path.relative_to(ROOT).as_posix() for path in found if has_code(path)}
+    return files | (RESEARCH_TEMPLATES if "rulcore/report/pages/research.py" in files else set())
 
 
 def imported_modules(node):
@@ -45,7 +49,7 @@ def imported_modules(node):
 
 def has_code(path):
     """More than a docstring."""
-    return len(ast.parse(path.read_text()).body) > 1
+    return path.suffix != ".py" or len(ast.parse(path.read_text()).body) > 1
 
 
 def dependencies(module):

@@ -6,7 +6,8 @@ import yaml
 from rulcore import InputError
 from rulcore.models.esn.settings import EsnSettings
 from rulcore.settings import flatten
-from tasks.params import Params, load_params, read_yaml
+from tasks.params import Params, load_params
+from tasks.yaml_files import read_yaml
 from tests.imports import ROOT, has_code, source_files
 
 STAGES = {
@@ -27,7 +28,7 @@ def test_a_stage_depends_on_exactly_the_code_that_it_imports(name):
 def test_every_param_is_tracked_by_a_stage():
     tracked = tuple(f"{key}." for stage in STAGES.values() for key in stage.get("params", []))
     untracked = {key for key in PARAMS if not f"{key}.".startswith(tracked)}
-    assert untracked == {"size"}  # a label
+    assert not untracked
 
 
 def test_the_quick_size_is_the_models_default():

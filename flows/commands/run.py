@@ -8,11 +8,19 @@ from pathlib import Path
 from flows.outcomes import PipelineError
 from flows.processes import interrupt_on_sigterm
 from flows.server import configure_prefect, prefect_server
-from flows.workspace import anchor_data_folder, create_workspace, exclusive, find_workspace
+from flows.workspace import (
+    anchor_data_folder,
+    check_params,
+    create_workspace,
+    exclusive,
+    find_workspace,
+    is_nightly,
+)
 from rulcore.errors import InputError
 from tasks import layout
-from tasks.params import Params, load_params, read_yaml
+from tasks.console import EXIT_INTERRUPTED
 from tasks.tracking import store_folder
+from tasks.yaml_files import read_yaml
 
 FULL_FOLDER = "full"
 FULL_OVERRIDES = "params.full.yaml"
@@ -22,7 +30,9 @@ def run(options: Namespace) -> int:
     if options.jobs is not None and options.jobs < 1:
         raise InputError(f"--jobs is {options.jobs}. It must be at least 1.")
     workspace = find_workspace(options.workspace)
-    load_params(workspace / layout.PARAMS)  # before the wait for a server
+    check_params(workspace)  # before the wait for a server
+    if is_nightly(workspace) and (options.full or options.study):
+        raise InputError("--full and --study are for the papers' studies. This workspace has none.")
     interrupt_on_sigterm()
     anchor_data_folder()
     configure_prefect(workspace)
@@ -34,6 +44,8 @@ def run(options: Namespace) -> int:
             try:
                 pipeline(target, options.jobs, options.study)
             except PipelineError as error:
+                if error.exit_code == EXIT_INTERRUPTED:
+                    raise KeyboardInterrupt from None
                 print(f"error: {error}", file=sys.stderr)
                 return error.exit_code
     return 0
@@ -41,6 +53,8 @@ def run(options: Namespace) -> int:
 
 def _refresh_full_workspace(workspace: Path) -> Path:
     """A workspace of its own keeps the quick results; both publish to one MLflow store."""
+    from tasks.params import Params
+
     folder, overrides = workspace / FULL_FOLDER, workspace / FULL_OVERRIDES
     create_workspace(folder, workspace, read_yaml(overrides))
     Params.parse(read_yaml(folder / layout.PARAMS), str(overrides))  # blames the file to edit

@@ -14,15 +14,13 @@ from tzlocal import get_localzone_name
 
 from flows.processes import interrupt_on_sigterm
 from flows.server import configure_prefect, prefect_server
-from flows.workspace import anchor_data_folder, exclusive, find_workspace
+from flows.workspace import anchor_data_folder, check_params, exclusive, find_workspace
 from rulcore.errors import InputError, suggest
-from tasks import layout
-from tasks.params import load_params
 
 
 def run(options: Namespace) -> None:
     workspace = find_workspace(options.workspace)
-    load_params(workspace / layout.PARAMS)
+    check_params(workspace)
     interrupt_on_sigterm()
     anchor_data_folder()
     configure_prefect(workspace)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from rulcore.io.export import to_csv, write_table
-from rulcore.report.tables import text_table
+from rulcore.report.tables import frame_table
 
 log = logging.getLogger(__name__)
 
@@ -19,6 +19,6 @@ def deliver(table: pd.DataFrame, out: Path | None) -> None:
         log.info("Wrote %d forecasts to %s", len(table), out)
     elif sys.stdout.isatty():
         table = table.assign(time=table["time"].map("{:.10g}".format), note=table.pop("note"))
-        print(text_table(list(table.columns), table.to_numpy().tolist()))
+        print(frame_table(table))
     else:
         print(to_csv(table), end="")

@@ -1,5 +1,6 @@
 """Writes that either finish or leave the earlier content in place."""
 
+import ctypes
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -7,6 +8,8 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from rulcore.errors import InputError
+
+WORKING_FOLDER, EXCHANGE = -100, 2  # the constants of the system calls below
 
 
 @contextmanager
@@ -27,7 +30,9 @@ def replacing(target: Path) -> Iterator[Path]:
 
 
 def _swap_folder(draft: Path, destination: Path, previous: Path) -> None:
-    """A folder cannot be renamed over another, so the old one steps aside until the new is in."""
+    """Where the two cannot trade places at once, the old one steps aside until the new is in."""
+    if _exchange(draft, destination):
+        return
     destination.rename(previous)
     try:
         draft.rename(destination)
@@ -35,3 +40,11 @@ def _swap_folder(draft: Path, destination: Path, previous: Path) -> None:
         previous.rename(destination)
         raise
     shutil.rmtree(previous)
+
+
+def _exchange(first: Path, second: Path) -> bool:
+    """Linux and macOS can swap two paths in one step, on most file systems. Python has no call."""
+    system, one, other = ctypes.CDLL(None), bytes(first), bytes(second)
+    if hasattr(system, "renameat2"):
+        return not system.renameat2(WORKING_FOLDER, one, WORKING_FOLDER, other, EXCHANGE)
+    return hasattr(system, "renamex_np") and not system.renamex_np(one, other, EXCHANGE)

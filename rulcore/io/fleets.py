@@ -78,7 +78,8 @@ def read_export(
     tables = read_tables(source, options.sheet, options.decimal)
     export = interpret(tables, options, like, in_service)
     fleet, name = export.fleet, _name(tables)
-    log.info("%s: %s; %s.", name, export.unit, export.time)
+    if like is None or fleet.columns != like:
+        log.info("%s: %s; %s.", name, export.unit, export.time)
     if not in_service:
         log.info("%s: units fail %s.", name, export.failures)
     reasons = dict.fromkeys(export.left_out.values())

@@ -8,6 +8,7 @@ from typing import Any, Self
 import numpy as np
 from pydantic import Field
 
+from rulcore.accuracy import Accuracy
 from rulcore.arrays import BoolArray, IntArray
 from rulcore.calibration import Calibration
 from rulcore.errors import InputError
@@ -18,7 +19,7 @@ from rulcore.models.needs import Needs
 from rulcore.models.parts import Part
 from rulcore.models.registry import create
 from rulcore.settings import Settings
-from rulcore.validation import Trial, deal_folds, out_of_fold
+from rulcore.validation import Trial, deal_folds, fold_by_fold, out_of_fold
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +35,13 @@ class CalibratedState:
     model: Part
     own: Calibration
     fallback: Calibration  # forecasts from age alone err in their own way
+    accuracy: Accuracy | None = None
+
+    @classmethod
+    def fit(cls, model: Part, forecast: Forecast, trial: Trial) -> "CalibratedState":
+        by_age = _by_age(forecast)
+        own, fallback = (Calibration.fit(forecast[r], trial[r]) for r in (~by_age, by_age))
+        return cls(model, own, fallback)
 
     def apply(self, forecast: Forecast) -> Forecast:
         own, fallback = self.own.apply(forecast), self.fallback.apply(forecast)
@@ -82,13 +90,16 @@ class CalibratedModel(Model[CalibratedSettings, CalibratedState]):
             forecast = out_of_fold(model, trial, folds)
         except InputError as error:
             raise InputError(f"Calibration must hold units out, and then: {error}") from None
-        by_age = _by_age(forecast)
-        state = CalibratedState(
-            model, *(Calibration.fit(forecast[rows], trial[rows]) for rows in (~by_age, by_age))
-        )
-        before, after = (trial.coverage(f, 0.9) for f in (forecast, state.apply(forecast)))
+
+        def calibrated_by_the_rest(fold: int) -> Forecast:
+            own = folds[trial.unit] == fold
+            return CalibratedState.fit(model, forecast[~own], trial[~own]).apply(forecast[own])
+
+        held_out = fold_by_fold(calibrated_by_the_rest, trial, folds)
+        before, after = (trial.coverage(f, 0.9) for f in (forecast, held_out))
         log.info("90 %% intervals covered %.2f of held-out readings; now %.2f.", before, after)
-        return state
+        state = CalibratedState.fit(model, forecast, trial)
+        return replace(state, accuracy=Accuracy.of(held_out, trial))
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         return self.state.apply(self.state.model._predict_at(fleet, rows))

@@ -2,6 +2,10 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -15,6 +19,10 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
     return "\n".join("  ".join(line).rstrip() for line in zip(*columns, strict=True))
+
+
+def frame_table(frame: "pd.DataFrame") -> str:
+    return text_table(list(frame.columns), frame.itertuples(index=False))
 
 
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

@@ -23,7 +23,7 @@ _SETTINGS = TypeAdapter(dict[str, dict[str, Any]])
 
 @dataclass(frozen=True)
 class Record:
-    """One variant on one data set."""
+    """What one run holds, such as one variant on one data set."""
 
     name: str
     tags: dict[str, str]

@@ -18,11 +18,17 @@ def publish(client: mlflow.MlflowClient, experiment_id: str, record: Record) -> 
     unfinished = f"{same_variant} AND tags.`{HASH_TAG}` != '' AND status != 'FINISHED'"
     for run in client.search_runs([experiment_id], unfinished):
         _discard(client, run)
-    finished = f"tags.`{HASH_TAG}` = '{record.content_hash}' AND status = 'FINISHED'"
-    if client.search_runs([experiment_id], finished, max_results=1):
+    if find(client, experiment_id, record):
         return False
     _write(client, experiment_id, record)
     return True
+
+
+def find(client: mlflow.MlflowClient, experiment_id: str, record: Record) -> str | None:
+    """The finished run with this content."""
+    finished = f"tags.`{HASH_TAG}` = '{record.content_hash}' AND status = 'FINISHED'"
+    runs = client.search_runs([experiment_id], finished, max_results=1)
+    return runs[0].info.run_id if runs else None
 
 
 def _discard(client: mlflow.MlflowClient, run: Run) -> None:

@@ -118,6 +118,35 @@ def test_compare_ranks_by_crps(rul):
     assert last.startswith("weibull")
 
 
+def test_inspect_shows_how_the_file_was_understood(rul):
+    found = json.loads(rul("inspect history.csv --json").out)
+    table = pd.read_csv("history.csv")
+    assert (found["units"], found["rows"], found["regimes"]) == (30, len(table), 4)
+    assert found["signals"] == list(table.filter(like="sensor"))
+    assert set(list(found["ranking"])[-3:]) == {"sensor_10", "sensor_11", "sensor_12"}  # no wear
+    assert found["lives"]["max"] == table.time.max()
+    assert "Not particle-filter" in rul("inspect history.csv").out
+
+
+def test_plan_and_backtest(rul):
+    printed = rul("plan model service.csv --horizon 30 --unplanned-cost 10 --spares spares.csv")
+    table = pd.read_csv(io.StringIO(printed.out))
+    assert table.replace_in.is_monotonic_increasing
+    assert (table.best_in < table.rul_median).all()
+    assert pd.read_csv("spares.csv").expected[0] == pytest.approx(table.p_fail.sum())
+    policies = json.loads(rul("backtest model whole.parquet --json").out)
+    assert policies["run to failure"]["failures_missed"] == 5
+
+
+def test_predict_imports_only_what_its_model_needs(folder):
+    code = "import sys, flows.cli; flows.cli.main(sys.argv[1:]); print(*sys.modules)"
+    command = [sys.executable, "-c", code, "predict", "model", "service.csv", "--out", "out.csv"]
+    imported = set(subprocess.check_output(command, text=True).split())
+    assert "rulcore.models.path.model" in imported
+    heavy = "torch lightgbm sklearn matplotlib mlflow prefect dvc distributed jinja2 openpyxl"
+    assert not imported & set(heavy.split())
+
+
 def test_models_lists_names_and_settings(rul):
     assert rul("models").out.startswith("auto (default)")
     assert "search.population" in rul("models esn").out

@@ -163,7 +163,7 @@ def test_a_full_run_leaves_the_quick_one_alone(toy):
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL], ids=lambda stop: stop.name)
-def test_output_is_live_and_no_stage_outlives_the_command(toy, stop):
+def test_output_is_live_and_no_stage_outlives_the_command(toy, api_url, stop):
     toy.define(slow=stage("slow", "echo started; sleep 600"))
     with toy.start("run") as process:
         assert process.stderr.readline() == "[slow] started\n"
@@ -172,6 +172,14 @@ def test_output_is_live_and_no_stage_outlives_the_command(toy, stop):
         _, stderr = process.communicate(timeout=60)
     assert stderr == ("interrupted\n" if stop == signal.SIGINT else "")
     wait_until(lambda: all_ended(children), 15)
+
+    stopped = {"id": {"any_": [last_flow_run(api_url)["id"]]}}
+    if stop == signal.SIGKILL:  # it had no chance to say so itself
+        toy.define()
+        toy.rul("run")
+    [run] = read(api_url, "flow_runs", flow_runs=stopped)
+    assert run["state_type"] == "FAILED"
+    assert ("killed" if stop == signal.SIGKILL else "interrupted") in run["state"]["message"]
 
 
 def test_the_embedded_server_keeps_the_history_and_stops_on_sigterm(lone_toy):
@@ -187,7 +195,7 @@ def test_the_embedded_server_keeps_the_history_and_stops_on_sigterm(lone_toy):
     assert all_ended(children)
     with closing(sqlite3.connect(toy / ".rul/prefect/prefect.db")) as database:
         tasks = dict(database.execute("select name, state_type from task_run"))
-        assert list(database.execute("select state_type from flow_run")) == [("CRASHED",)]
+        assert list(database.execute("select state_type from flow_run")) == [("FAILED",)]
     assert tasks == {"first": "COMPLETED", "slow": "FAILED"}
 
 

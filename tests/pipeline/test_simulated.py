@@ -30,9 +30,9 @@ def test_with_no_data_then_with_downloads_switched_off(tmp_path):
     assert "RUL_DATA_DIR" in refusal
     remedy = yaml.safe_load(re.search(r"^datasets:\n(  .*\n)+", refusal, re.MULTILINE)[0])
     workspace.edit({}, **remedy)
-    assert workspace.repro() == {*(f"results@{study}" for study in STUDIES), "publish"}
+    assert workspace.repro() == {*(f"results@{study}" for study in STUDIES), "page", "publish"}
     assert workspace.mlflow_runs() == published
 
     workspace.edit({"esn.level": 0.8})
-    assert workspace.repro() == {"esn-evaluate@fleet", "results@esn", "publish"}
+    assert workspace.repro() == {"esn-evaluate@fleet", "results@esn", "page", "publish"}
     assert workspace.results("esn")["fleet"]["esn-mve"]["level"] == 0.8

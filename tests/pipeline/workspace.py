@@ -13,7 +13,7 @@ import yaml
 
 from flows.workspace import create_workspace
 from rulcore.settings import flatten, nest
-from tasks.params import read_yaml
+from tasks.yaml_files import read_yaml
 from tests.flows.toy import SETTINGS
 from tests.imports import ROOT
 

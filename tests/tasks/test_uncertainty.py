@@ -10,11 +10,12 @@ from rulcore.errors import InputError
 from rulcore.forecast import LEVELS
 from rulcore.settings import flatten
 from tasks import layout
-from tasks.params import Params, read_yaml
+from tasks.params import Params
 from tasks.uncertainty import evaluate, forecast
 from tasks.uncertainty.outcomes import Outcomes
 from tasks.uncertainty.params import Trials
 from tasks.uncertainty.tables import paper_tables
+from tasks.yaml_files import read_yaml
 from tests.imports import ROOT
 
 TINY = {

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import dataclass
 
+from rulcore.accuracy import Accuracy
 from rulcore.arrays import IntArray
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
@@ -22,6 +23,7 @@ log = logging.getLogger(__name__)
 class AutoState:
     choice: Choice
     members: dict[str, Part]
+    accuracy: Accuracy | None = None
 
 
 class AutoModel(Model[ContestSettings, AutoState]):
@@ -39,8 +41,9 @@ class AutoModel(Model[ContestSettings, AutoState]):
     def _learn(self, fleet: Fleet) -> AutoState:
         if not can_choose(fleet):
             return self._untested(fleet)
-        choice = self._choose(fleet)
-        return AutoState(choice, {name: self._member(name, fleet) for name in choice.blend.names})
+        choice, accuracy = self._choose(fleet)
+        members = {name: self._member(name, fleet) for name in choice.blend.names}
+        return AutoState(choice, members, accuracy)
 
     def _member(self, name: str, fleet: Fleet) -> Part:
         return create(name, seed=self.seed, rul_cap=self.rul_cap).fit(fleet)
@@ -63,7 +66,7 @@ class AutoModel(Model[ContestSettings, AutoState]):
                 return AutoState(Choice.untested(name), {name: member})
         raise errors[0]
 
-    def _choose(self, fleet: Fleet) -> Choice:
+    def _choose(self, fleet: Fleet) -> tuple[Choice, Accuracy | None]:
         contest = self._contest(fleet)
         trial, choice = contest.trial, Choice.fit(contest.forecasts, contest.trial)
         if len(contest.forecasts) == 1:
@@ -79,7 +82,7 @@ class AutoModel(Model[ContestSettings, AutoState]):
             "On held-out units its CRPS was %.4g, and its 90 %% intervals had a coverage of %.2f.",
             *(trial.crps(held_out).sum(), trial.coverage(held_out, 0.9)),
         )
-        return choice
+        return choice, Accuracy.of(held_out, trial)
 
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         members = self.state.members.items()

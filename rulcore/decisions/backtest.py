@@ -1,0 +1,116 @@
+"""What a replacement policy would have cost, on units whose lives are known."""
+
+import logging
+from collections.abc import Iterator
+from copy import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from rulcore.arrays import FloatArray
+from rulcore.decisions.policy import Policy
+from rulcore.decisions.replacement import ROWS_AT_ONCE, cheapest_wait
+from rulcore.errors import InputError
+from rulcore.fleet import Fleet, require_fleet
+from rulcore.progress import progress
+from rulcore.validation import deal_folds, quietly
+
+if TYPE_CHECKING:
+    from rulcore.models.base import Model
+
+log = logging.getLogger(__name__)
+
+FORECAST, RUN_TO_FAILURE, FIXED_AGE, FORESIGHT = POLICIES = (
+    "forecast",
+    "run to failure",
+    "best fixed age",
+    "perfect foresight",
+)
+
+
+def backtest(
+    model: "Model[Any, Any]",
+    fleet: Fleet,
+    *,
+    planned_cost: float = 1.0,
+    unplanned_cost: float | None = None,
+    folds: int | None = None,
+) -> pd.DataFrame:
+    """A row for each policy, on the failed units of `fleet`. A failure costs ten times, by default.
+
+    The model must not have seen these units; or with `folds`, copies of it are fitted without
+    each fold in turn. At each reading the forecast policy plans the cheapest time anew, and
+    replaces the unit if that comes before the next reading.
+    """
+    costs = Policy.among(locals(), "Backtest").costs
+    fleet = require_fleet(fleet).until_failure()
+    scored = fleet.failure_time > 0
+    if not scored.any():
+        raise InputError("No unit has failed, so there is nothing to test a policy on.")
+    if not scored.all():
+        log.warning(
+            "The backtest leaves out the %d units that have not failed. If those tend to be the "
+            "long-lived ones, every policy looks dearer than it is.",
+            (~scored).sum(),
+        )
+    lives, ages = [], []
+    with progress("Backtest", int(scored.sum()), "units", if_slow=True) as advance:
+        for fitted, held_out in _trials(model, fleet, folds):
+            for batch in held_out.with_columns(fitted.columns)._batches(ROWS_AT_ONCE):
+                wait, _ = cheapest_wait(fitted.predict(batch), *costs)
+                lives.append(batch.failure_time)
+                ages.append(replacement_ages(batch, wait))
+                advance(len(batch.units))
+    return compare_policies(np.concatenate(lives), np.concatenate(ages), *costs)
+
+
+def replacement_ages(fleet: Fleet, wait: FloatArray) -> FloatArray:
+    """The first planned age that no later reading came in time to change; infinite if too late."""
+    life, planned = fleet.failure_time[fleet.unit_index], fleet.time + wait
+    next_news = np.append(fleet.time[1:], np.inf)
+    next_news[fleet.last_rows] = np.inf
+    stands = planned < np.minimum(next_news, life)
+    return np.minimum.reduceat(np.where(stands, planned, np.inf), fleet.first_rows)
+
+
+def compare_policies(
+    lives: FloatArray, ages: FloatArray, planned: float, unplanned: float
+) -> pd.DataFrame:
+    """A unit that is replaced at the very end of its life has not failed."""
+
+    def outcome(age: FloatArray | float) -> dict[str, float]:
+        missed, served = lives < age, np.minimum(lives, age)
+        cost = float(np.where(missed, unplanned, planned).sum())
+        return {
+            "cost_rate": cost / served.sum() if served.any() else np.inf,
+            "failures_missed": int(missed.sum()),
+            "life_wasted": float(1 - served.sum() / lives.sum()),
+        }
+
+    fixed = min(np.unique(lives), key=lambda age: outcome(age)["cost_rate"])
+    table = pd.DataFrame([outcome(ages), outcome(np.inf), outcome(fixed), outcome(lives)])
+    _, _, by_age, ideal = table["cost_rate"]
+    table["gap_closed"] = (by_age - table["cost_rate"]) / (by_age - ideal or np.nan)
+    table["fixed_age"] = [np.nan, np.nan, fixed, np.nan]
+    table["units"] = len(lives)
+    table.insert(0, "policy", POLICIES)
+    return table
+
+
+def _trials(
+    model: "Model[Any, Any]", fleet: Fleet, folds: int | None
+) -> Iterator[tuple["Model[Any, Any]", Fleet]]:
+    """Models, each with failed units that it did not see."""
+    scored = fleet.failure_time > 0
+    if folds is None:
+        yield model, fleet.where(scored[fleet.unit_index])
+        return
+    if folds < 2 or scored.sum() < 2:
+        raise InputError("Holding units out in turn takes at least 2 folds and 2 failed units.")
+    fold_of = deal_folds(fleet, folds, model.seed)
+    for fold in np.unique(fold_of[scored]):
+        held_out = (fold_of == fold)[fleet.unit_index]
+        with quietly():
+            fitted = copy(model).fit(fleet.where(~held_out))
+        yield fitted, fleet.where(held_out & scored[fleet.unit_index])

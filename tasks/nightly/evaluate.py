@@ -1,0 +1,127 @@
+"""Stage: let the candidate serve if it is no worse than the serving model on held-out units."""
+
+import logging
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel
+
+import rulcore
+from rulcore.accuracy import Accuracy
+from rulcore.errors import InputError, abridge
+from rulcore.fleet import Fleet
+from rulcore.io.export import write_json
+from rulcore.models.base import Model
+from rulcore.validation import Trial, quietly, readings_in_service
+from tasks.nightly import paths
+from tasks.nightly.fleet_files import load_fleet
+from tasks.nightly.params import NightlyParams
+from tasks.nightly.release import Release
+
+log = logging.getLogger(__name__)
+
+
+class Verdict(BaseModel):
+    promoted: bool
+    reason: str
+    held_out_units: int | None = None
+    candidate_crps: float | None = None
+    serving_crps: float | None = None
+
+
+class Evaluation(BaseModel):
+    verdict: Verdict
+    accuracy: Accuracy | None  # this and the backtest are of the model that is to serve
+    backtest: dict[str, dict[str, int | float | None]] | None
+
+    @classmethod
+    def read(cls) -> "Evaluation":
+        return cls.model_validate_json(paths.EVALUATION.read_bytes())
+
+
+def run(params: NightlyParams) -> None:
+    history = load_fleet(paths.HISTORY).until_failure()
+    candidate, current = Release(paths.CANDIDATE), Release(paths.CURRENT)
+    verdict = _judge(candidate, current, history, params)
+    log.info("%s", verdict.reason)
+    serving = (candidate if verdict.promoted else current).copy_to(paths.SERVING)
+    if verdict.promoted:
+        serving.write_card(candidate.card().model_copy(update={"reason": verdict.reason}))
+
+    accuracy, backtest = Accuracy.recorded_in(serving.model()), None
+    if unseen := _unseen(history, serving):
+        twin, (planned, unplanned) = serving.twin(), params.decisions.costs
+        accuracy = accuracy or Accuracy.on(twin, unseen)
+        with quietly():
+            table = rulcore.backtest(twin, unseen, planned_cost=planned, unplanned_cost=unplanned)
+        backtest = table.set_index("policy").to_dict("index")
+    evaluation = Evaluation(verdict=verdict, accuracy=accuracy, backtest=backtest)
+    write_json(evaluation.model_dump(), paths.EVALUATION)
+
+
+def _judge(candidate: Release, current: Release, history: Fleet, params: NightlyParams) -> Verdict:
+    if not current.exists:
+        return Verdict(promoted=True, reason="It is this workspace's first model.")
+    old, new = current.model(), candidate.model()
+    if current.identity == candidate.identity:
+        return Verdict(promoted=True, reason=current.card().reason)
+    if _target(old) != _target(new) or not _still_applies(old, history, params):
+        reason = "It took over untested: the signals, threshold, cap or unit of time were changed."
+        return Verdict(promoted=True, reason=reason)
+    unseen = _unseen(history, candidate, current)
+    if unseen is None:
+        return _by_numbers(candidate.card().failed_units, current.card().failed_units)
+
+    trial = Trial.of(unseen, new.rul_cap)
+    ours, theirs = (
+        float(trial.crps(release.twin()._predict_at(unseen, trial.rows)).sum())
+        for release in (candidate, current)
+    )
+    promoted = ours <= (1 + params.promotion.tolerance) * theirs
+    outcome = (
+        "It took over from an earlier model" if promoted else "A retrained one was turned down"
+    )
+    return Verdict(
+        promoted=promoted,
+        reason=f"{outcome}: on {trial.units} held-out units the newer had an error (CRPS) of "
+        f"{ours:.4g}, and the older of {theirs:.4g}.",
+        held_out_units=trial.units,
+        candidate_crps=ours,
+        serving_crps=theirs,
+    )
+
+
+def _by_numbers(ours: int, theirs: int) -> Verdict:
+    """A history that has lost failures is more likely a bad export than news."""
+    why = "no failed unit is new to both models"
+    if ours >= theirs:
+        return Verdict(promoted=True, reason=f"It took over untested, as {why}.")
+    reason = f"A retrained one was turned down: it knows fewer failures, and {why}."
+    return Verdict(promoted=False, reason=reason)
+
+
+def _target(model: Model[Any, Any]) -> tuple[object, ...]:
+    """Models that differ in these forecast different things."""
+    return model.rul_cap, model.columns.threshold, model.columns.time_unit
+
+
+def _still_applies(model: Model[Any, Any], history: Fleet, params: NightlyParams) -> bool:
+    used, there = (c.signals + c.conditions for c in (model.columns, history.columns))
+    missing = [repr(name) for name in used if name not in there]
+    if missing and params.columns.signals is None:
+        raise InputError(
+            f"{params.data.history} no longer has {abridge(missing)}, which the serving model "
+            "uses. Export it again, or to go on without, list columns.signals in params.yaml."
+        )
+    return not missing
+
+
+def _unseen(history: Fleet, *releases: Release) -> Fleet | None:
+    """The units that none of the twins learned from, if a failed one is among them."""
+    seen: set[str] = set()
+    for release in releases:
+        seen.update(release.card().twin_saw or history.units)
+    unseen = np.array([name not in seen for name in history.units])
+    if not (unseen & history.failed & (readings_in_service(history) > 0)).any():
+        return None
+    return history.where(unseen[history.unit_index])

@@ -1,0 +1,38 @@
+"""Stage: put the model, the plan and the report in place together, and record them in MLflow."""
+
+import filecmp
+import shutil
+
+import pandas as pd
+
+from rulcore.io.atomic import replacing
+from rulcore.io.export import write_table
+from tasks.nightly import archive, paths
+from tasks.nightly.params import NightlyParams
+from tasks.nightly.release import Release
+from tasks.publishing.nightly import record
+
+
+def run(params: NightlyParams) -> None:
+    """MLflow comes last: if it is down the plan is still there, and the next run catches up."""
+    archive.keep(paths.TO_KEEP)
+    if not _is_current():
+        with replacing(paths.CURRENT) as draft:
+            if paths.CURRENT.exists():  # the user may keep files of their own there
+                shutil.copytree(paths.CURRENT, draft, symlinks=True)
+            Release(paths.SERVING).copy_to(draft)
+            write_table(pd.read_parquet(paths.PLAN), draft / paths.CURRENT_PLAN.name)
+            write_table(pd.read_parquet(paths.SPARES), draft / paths.CURRENT_SPARES.name)
+            shutil.copyfile(paths.REPORT, draft / paths.CURRENT_REPORT.name)
+    record(params)
+
+
+def _is_current() -> bool:
+    current = Release(paths.CURRENT)
+    files = (paths.CURRENT_PLAN, paths.CURRENT_SPARES, paths.CURRENT_REPORT)
+    return (
+        current.exists
+        and all(path.exists() for path in files)
+        and current.identity == Release(paths.SERVING).identity
+        and filecmp.cmp(paths.REPORT, paths.CURRENT_REPORT, shallow=False)
+    )
