@@ -34,6 +34,8 @@ results: $(INSTALLED)
 	$(BIN)/rul run --full $(if $(STUDY),--study $(STUDY))
 	$(BIN)/python docs/results/update.py full
 
+# ONLY=NAME picks one file of tests/benchmarks/.
 bench: $(INSTALLED)
 	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable '.[bench]'
-	set -e; for benchmark in tests/benchmarks/*.py; do $(BIN)/python $$benchmark; done
+	set -e; for file in tests/benchmarks/$(or $(ONLY),*).py; do \
+	  $(BIN)/python -m tests.benchmarks.$$(basename $$file .py); done

@@ -91,8 +91,10 @@ stages:
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/arrays.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/bounds.py
@@ -116,6 +118,7 @@ stages:
         - rulcore/models/esn/elbow.py
         - rulcore/models/esn/inputs.py
         - rulcore/models/esn/kernels.py
+        - rulcore/models/esn/lanes.py
         - rulcore/models/esn/network.py
         - rulcore/models/esn/reservoir.py
         - rulcore/models/esn/search.py
@@ -123,6 +126,7 @@ stages:
         - rulcore/models/esn/settings.py
         - rulcore/models/esn/training_data.py
         - rulcore/models/needs.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/progress.py
@@ -157,8 +161,10 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -219,6 +225,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -251,8 +258,10 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -314,6 +323,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -350,8 +360,10 @@ stages:
       deps:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/arrays.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/bounds.py
@@ -375,6 +387,7 @@ stages:
         - rulcore/models/esn/elbow.py
         - rulcore/models/esn/inputs.py
         - rulcore/models/esn/kernels.py
+        - rulcore/models/esn/lanes.py
         - rulcore/models/esn/network.py
         - rulcore/models/esn/reservoir.py
         - rulcore/models/esn/search.py
@@ -382,6 +395,7 @@ stages:
         - rulcore/models/esn/settings.py
         - rulcore/models/esn/training_data.py
         - rulcore/models/needs.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/progress.py
@@ -414,8 +428,10 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -476,6 +492,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -513,8 +530,10 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -576,6 +595,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -615,8 +635,10 @@ stages:
         - data/fleets/${item}/${key}-train.parquet
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -643,6 +665,7 @@ stages:
         - rulcore/models/base.py
         - rulcore/models/esn
         - rulcore/models/needs.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/progress.py
@@ -675,7 +698,10 @@ stages:
       deps:
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/cluster.py
         - rulcore/columns.py
+        - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/filters.py
@@ -693,6 +719,7 @@ stages:
         - rulcore/models/particle
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
+        - rulcore/notices.py
         - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/physics
@@ -723,6 +750,7 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/columns.py
+        - rulcore/compiled.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -802,7 +830,9 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -832,6 +862,7 @@ stages:
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
+        - rulcore/notices.py
         - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -873,7 +904,9 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -903,6 +936,7 @@ stages:
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
+        - rulcore/notices.py
         - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -989,8 +1023,10 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -1040,6 +1076,7 @@ stages:
         - rulcore/models/scenario/weighted.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -1069,7 +1106,9 @@ stages:
         - data/fleets/${item}
         - rulcore/__init__.py
         - rulcore/arrays.py
+        - rulcore/cluster.py
         - rulcore/columns.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -1097,6 +1136,7 @@ stages:
         - rulcore/models/needs.py
         - rulcore/models/scenario
         - rulcore/models/threshold.py
+        - rulcore/notices.py
         - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -1131,8 +1171,10 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -1193,6 +1235,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -1229,8 +1272,10 @@ stages:
         - rulcore/__init__.py
         - rulcore/arrays.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -1275,6 +1320,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -1310,8 +1356,10 @@ stages:
         - rulcore/arrays.py
         - rulcore/calibration.py
         - rulcore/censoring.py
+        - rulcore/cluster.py
         - rulcore/columns.py
         - rulcore/compiled.py
+        - rulcore/dask_client.py
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/evaluation.py
@@ -1372,6 +1420,7 @@ stages:
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/models/weibull.py
+        - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
         - rulcore/passage.py
@@ -1422,8 +1471,10 @@ stages:
       - rulcore/arrays.py
       - rulcore/calibration.py
       - rulcore/censoring.py
+      - rulcore/cluster.py
       - rulcore/columns.py
       - rulcore/compiled.py
+      - rulcore/dask_client.py
       - rulcore/dating.py
       - rulcore/errors.py
       - rulcore/evaluation.py
@@ -1478,6 +1529,7 @@ stages:
       - rulcore/models/threshold.py
       - rulcore/models/torch_threads.py
       - rulcore/models/weibull.py
+      - rulcore/notices.py
       - rulcore/optimize
       - rulcore/parallel.py
       - rulcore/passage.py

@@ -54,7 +54,7 @@ def check_params(workspace: Path) -> None:
 def init_dvc(folder: Path) -> None:
     (folder / ".dvc").mkdir(parents=True, exist_ok=True)
     (folder / ".dvc/config").write_text(DVC_CONFIG)
-    (folder / ".dvcignore").write_text(f"__pycache__\n/{layout.STATE}\n")
+    (folder / ".dvcignore").write_text(f"__pycache__\n.partial-*\n/{layout.STATE}\n")
 
 
 def create_workspace(folder: Path, source: Path, overrides: Mapping[str, Any]) -> None:

@@ -12,6 +12,10 @@ class DataUnavailableError(InputError):
     """A public data set is neither on disk nor reachable."""
 
 
+class ClusterError(Exception):
+    """The Dask cluster failed. No InputError, which would pass for a model that does not apply."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that points from a mistyped `word` to the valid choices, dotted keys too."""
     names = list(choices)

@@ -1,6 +1,6 @@
 """A forecast: one distribution of remaining life for each row."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -182,6 +182,17 @@ class Forecast:
                 ahead = frame[f"rul_{name}"].to_numpy()
                 frame[f"date_{name}"] = self.calendar.dates(self.time + ahead)
         return frame.assign(**self.explanation) if explain else frame
+
+
+def joined(parts: Sequence[Forecast]) -> Forecast:
+    """The distributions and notes of all their rows, without what single methods add."""
+    unit, time, knots, note = (
+        np.concatenate([getattr(part, name) for part in parts])
+        for name in ("unit", "time", "knots", "note")
+    )
+    horizons = [part.horizon for part in parts if np.isinf(part.knots).any()]
+    horizon = max(*horizons, knots[np.isfinite(knots)].max(initial=0)) if horizons else np.inf
+    return Forecast(unit, time, knots, note, horizon, parts[0].cap)
 
 
 def require_fraction(name: str, value: float) -> None:

@@ -1,7 +1,7 @@
 """Cross-validation by unit: each unit is forecast by a model that never saw it."""
 
 import logging
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
@@ -12,9 +12,10 @@ import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.censoring import follow_up, weighted_labels
+from rulcore.cluster import spread
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
-from rulcore.forecast import Forecast
+from rulcore.forecast import Forecast, joined
 from rulcore.metrics import crps_by_row
 from rulcore.randomness import stream
 
@@ -129,13 +130,18 @@ def out_of_fold(model: "Model[Any, Any]", trial: Trial, folds: IntArray) -> Fore
         with quietly():
             return copy(model).fit(fleet.where(~held_out))._predict_at(fleet.where(held_out), rows)
 
-    return fold_by_fold(forecast, trial, folds)
+    return fold_by_fold(forecast, trial, folds, spread)
 
 
-def fold_by_fold(forecast: Callable[[int], Forecast], trial: Trial, folds: IntArray) -> Forecast:
+def fold_by_fold(
+    forecast: Callable[[int], Forecast],
+    trial: Trial,
+    folds: IntArray,
+    each: Callable[..., Iterator[Forecast]] = map,
+) -> Forecast:
     """What `forecast` gives at each fold's rows, joined in the order of the trial's rows."""
-    parts = [forecast(fold) for fold in np.unique(folds[trial.unit])]
-    return _joined(parts)[np.argsort(np.argsort(folds[trial.unit], kind="stable"))]
+    parts = list(each(forecast, np.unique(folds[trial.unit])))
+    return joined(parts)[np.argsort(np.argsort(folds[trial.unit], kind="stable"))]
 
 
 @contextmanager
@@ -148,13 +154,3 @@ def quietly() -> Iterator[None]:
         yield
     finally:
         logger.setLevel(level)
-
-
-def _joined(parts: Sequence[Forecast]) -> Forecast:
-    unit, time, knots, note = (
-        np.concatenate([getattr(part, name) for part in parts])
-        for name in ("unit", "time", "knots", "note")
-    )
-    horizons = [part.horizon for part in parts if np.isinf(part.knots).any()]
-    horizon = max(*horizons, knots[np.isfinite(knots)].max(initial=0)) if horizons else np.inf
-    return Forecast(unit, time, knots, note, horizon, parts[0].cap)

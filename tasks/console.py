@@ -1,14 +1,16 @@
 """How a stage or a command talks to its user: notices and errors go to standard error."""
 
+import errno
 import logging
 import sys
 from collections.abc import Callable
 
-from rulcore.errors import InputError
+from rulcore.errors import ClusterError, InputError
 
 EXIT_BAD_INPUT = 2
 EXIT_DATA_UNAVAILABLE = 3
 EXIT_INTERRUPTED = 130
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class _Formatter(logging.Formatter):
@@ -44,8 +46,13 @@ def run_reporting_errors(action: Callable[[], int | None]) -> int:
         logger.propagate = False
     try:
         return action() or 0
-    except InputError as error:
+    except (InputError, ClusterError) as error:
         print(f"error: {error}", file=sys.stderr)
+        return EXIT_BAD_INPUT
+    except OSError as error:
+        if error.errno not in NO_ROOM:
+            raise
+        print(f"error: {error.strerror}. Free some space, and run it again.", file=sys.stderr)
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

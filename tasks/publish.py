@@ -8,9 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rulcore.progress import progress
-from tasks.publishing.records import read_records, studies
-from tasks.publishing.runs import publish
-from tasks.publishing.store import open_store
+from tasks.publishing.receipt import Receipt
+from tasks.publishing.records import Record, read_records, studies
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -20,10 +19,21 @@ log = logging.getLogger(__name__)
 
 def run(params: "Params") -> None:
     records = [record for study in studies() for record in read_records(study, params.size)]
+    receipt, written = Receipt([record.content_hash for record in records]), 0
+    if not receipt.holds():
+        written = _publish(records)
+        receipt.write()
+    noun = "run" if written == 1 else "runs"
+    log.info("MLflow: %d %s published, %d already there", written, noun, len(records) - written)
+
+
+def _publish(records: list[Record]) -> int:
+    from tasks.publishing.runs import publish  # MLflow takes seconds to import
+    from tasks.publishing.store import open_store
+
     written = 0
     with open_store(Path.cwd()) as store, progress("MLflow", len(records), "runs") as advance:
         for record in records:
             written += publish(store.client, store.experiment_id(record.tags["study"]), record)
             advance(1)
-    noun = "run" if written == 1 else "runs"
-    log.info("MLflow: %d %s published, %d already there", written, noun, len(records) - written)
+    return written

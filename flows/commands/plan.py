@@ -21,7 +21,7 @@ def run(options: Namespace) -> None:
         raise InputError("--out and --spares name the same file. Give each its own.")
     model = rulcore.load(options.model_dir)
     outlook = Outlook.of(model, read_like(model, options, in_service=True), policy)
-    deliver(outlook.plan, options.out)
+    deliver([outlook.plan], options.out)
     if options.spares:
         write_table(outlook.spares, options.spares)
     summary = (

@@ -2,17 +2,25 @@
 
 from argparse import Namespace
 
+import pandas as pd
+
 import rulcore
-from flows.commands.reading import read_like
 from flows.commands.writing import deliver
+from rulcore.fleet import Fleet
+from rulcore.io.batches import read_batches
 from rulcore.io.export import require_table_target
+from rulcore.io.options import FleetOptions
+from rulcore.scoring import by_pieces
 
 
 def run(options: Namespace) -> None:
     if options.out:
         require_table_target(options.out, inputs=options.files)
-    model = rulcore.load(options.model_dir)
-    fleet = read_like(model, options, in_service=True)
-    forecast = model.predict(fleet, last_only=not options.every_row)
-    table = forecast.to_frame(options.level, options.horizon, explain=options.explain)
-    deliver(table, options.out)
+    model, given = rulcore.load(options.model_dir), FleetOptions.among(vars(options), "Options")
+
+    def table(fleet: Fleet) -> pd.DataFrame:
+        forecast = model.predict(fleet, last_only=not options.every_row)
+        return forecast.to_frame(options.level, options.horizon, explain=options.explain)
+
+    fleets = read_batches(options.files, given, model.columns)
+    deliver(by_pieces(table, fleets, "Forecast"), options.out)

@@ -9,11 +9,13 @@ import numpy as np
 import pandas as pd
 
 from rulcore.arrays import FloatArray
+from rulcore.cluster import spread
 from rulcore.decisions.policy import Policy
-from rulcore.decisions.replacement import ROWS_AT_ONCE, cheapest_wait
+from rulcore.decisions.replacement import cheapest_wait
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet, require_fleet
 from rulcore.progress import progress
+from rulcore.scoring import by_pieces
 from rulcore.validation import deal_folds, quietly
 
 if TYPE_CHECKING:
@@ -54,15 +56,12 @@ def backtest(
             "long-lived ones, every policy looks dearer than it is.",
             (~scored).sum(),
         )
-    lives, ages = [], []
-    with progress("Backtest", int(scored.sum()), "units", if_slow=True) as advance:
-        for fitted, held_out in _trials(model, fleet, folds):
-            for batch in held_out.with_columns(fitted.columns)._batches(ROWS_AT_ONCE):
-                wait, _ = cheapest_wait(fitted.predict(batch), *costs)
-                lives.append(batch.failure_time)
-                ages.append(replacement_ages(batch, wait))
-                advance(len(batch.units))
-    return compare_policies(np.concatenate(lives), np.concatenate(ages), *costs)
+    if folds is None:
+        parts = _replay(model, fleet.where(scored[fleet.unit_index]), costs)
+    else:
+        parts = _replay_by_folds(model, fleet, costs, folds)
+    lives, ages = np.hstack(list(parts))
+    return compare_policies(lives, ages, *costs)
 
 
 def replacement_ages(fleet: Fleet, wait: FloatArray) -> FloatArray:
@@ -98,19 +97,35 @@ def compare_policies(
     return table
 
 
-def _trials(
-    model: "Model[Any, Any]", fleet: Fleet, folds: int | None
-) -> Iterator[tuple["Model[Any, Any]", Fleet]]:
-    """Models, each with failed units that it did not see."""
+def _replay(
+    model: "Model[Any, Any]", failed: Fleet, costs: tuple[float, float]
+) -> Iterator[FloatArray]:
+    """For some units at a time: a row of their lives, and a row of the ages at replacement."""
+
+    def replay(piece: Fleet) -> FloatArray:
+        wait, _ = cheapest_wait(model.predict(piece), *costs)
+        return np.array([piece.failure_time, replacement_ages(piece, wait)])
+
+    return by_pieces(replay, [failed.with_columns(model.columns)], "Backtest", len(failed.units))
+
+
+def _replay_by_folds(
+    model: "Model[Any, Any]", fleet: Fleet, costs: tuple[float, float], folds: int
+) -> Iterator[FloatArray]:
     scored = fleet.failure_time > 0
-    if folds is None:
-        yield model, fleet.where(scored[fleet.unit_index])
-        return
     if folds < 2 or scored.sum() < 2:
         raise InputError("Holding units out in turn takes at least 2 folds and 2 failed units.")
     fold_of = deal_folds(fleet, folds, model.seed)
-    for fold in np.unique(fold_of[scored]):
+
+    def replay(fold: int) -> FloatArray:
         held_out = (fold_of == fold)[fleet.unit_index]
         with quietly():
             fitted = copy(model).fit(fleet.where(~held_out))
-        yield fitted, fleet.where(held_out & scored[fleet.unit_index])
+            failed = fleet.where(held_out & scored[fleet.unit_index])
+            return np.hstack(list(_replay(fitted, failed, costs)))
+
+    used = np.unique(fold_of[scored])
+    with progress("Backtest", len(used), "folds") as advance:
+        for part in spread(replay, used):
+            yield part
+            advance(1)

@@ -10,6 +10,7 @@ from rulcore.decisions.replacement import plan
 from rulcore.decisions.spares import expected_failures
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
+from rulcore.scoring import latest_forecast
 
 if TYPE_CHECKING:
     from rulcore.models.base import Model
@@ -29,7 +30,7 @@ class Outlook:
 
     @classmethod
     def of(cls, model: "Model[Any, Any]", fleet: Fleet, policy: Policy) -> "Outlook":
-        forecast = model.predict(fleet, last_only=True)
+        forecast = latest_forecast(model, fleet)
         return cls.from_forecast(forecast, policy, policy.horizon_for(model))
 
     @classmethod

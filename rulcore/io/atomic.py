@@ -48,3 +48,13 @@ def _exchange(first: Path, second: Path) -> bool:
     if hasattr(system, "renameat2"):
         return not system.renameat2(WORKING_FOLDER, one, WORKING_FOLDER, other, EXCHANGE)
     return hasattr(system, "renamex_np") and not system.renamex_np(one, other, EXCHANGE)
+
+
+def copy_folder(source: Path, target: Path) -> None:
+    """It stops at the first error, where `shutil.copytree` would bury a full disk in a list."""
+    target.mkdir(parents=True, exist_ok=True)
+    for path in source.iterdir():
+        if path.is_dir() and not path.is_symlink():
+            copy_folder(path, target / path.name)
+        else:
+            shutil.copyfile(path, target / path.name, follow_symlinks=False)

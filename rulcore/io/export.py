@@ -3,9 +3,12 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from rulcore.errors import InputError
 from rulcore.io.atomic import replacing
@@ -25,19 +28,31 @@ def require_table_target(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 def write_table(frame: pd.DataFrame, path: Path) -> None:
     """Write CSV or Parquet, by the name's ending."""
+    write_parts([frame], path)
+
+
+def write_parts(frames: Iterable[pd.DataFrame], path: Path) -> int:
+    """Write them as one table, holding one at a time. Return the number of rows."""
     require_table_target(path)
-    with replacing(path) as draft:
-        if path.suffix.lower() == ".parquet":
-            frame.to_parquet(draft, index=False)
-        else:
-            draft.write_text(to_csv(frame), encoding="utf-8")
+    rows, parquet = 0, None
+    with replacing(path) as draft, ExitStack() as stack:
+        file = stack.enter_context(draft.open("wb"))
+        for frame in frames:
+            if path.suffix.lower() == ".parquet":
+                part = pa.Table.from_pandas(frame, preserve_index=False)
+                parquet = parquet or stack.enter_context(pq.ParquetWriter(file, part.schema))
+                parquet.write_table(part.cast(parquet.schema))
+            else:
+                file.write(to_csv(frame, header=not rows).encode())
+            rows += len(frame)
+    return rows
 
 
-def to_csv(frame: pd.DataFrame) -> str:
+def to_csv(frame: pd.DataFrame, header: bool = True) -> str:
     """CSV in which an apostrophe keeps a spreadsheet from running text as a formula."""
     text = frame.select_dtypes(exclude=["number", "bool"]).columns
     inert = frame.assign(**{name: frame[name].replace(FORMULA, "'", regex=True) for name in text})
-    return inert.to_csv(index=False, float_format="%.15g", lineterminator="\n")
+    return inert.to_csv(index=False, header=header, float_format="%.15g", lineterminator="\n")
 
 
 def to_json(content: Mapping[str, object]) -> str:

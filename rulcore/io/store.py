@@ -23,6 +23,7 @@ from rulcore.io.atomic import replacing
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
 ARRAYS = "arrays.npz"
+OWN_CHECKSUM = "manifest_sha256"  # a wrong number could otherwise pass for a model
 
 ValueT = TypeVar("ValueT")
 
@@ -44,6 +45,7 @@ def write_folder(folder: Path, content: Mapping[str, object]) -> None:
         np.savez_compressed(draft / ARRAYS, allow_pickle=False, **arrays)
         checksum = hashlib.sha256((draft / ARRAYS).read_bytes()).hexdigest()
         manifest = {"format_version": FORMAT_VERSION, "arrays_sha256": checksum, **tree}
+        manifest[OWN_CHECKSUM] = _checksum(json.loads(json.dumps(manifest)))
         (draft / MANIFEST).write_text(json.dumps(manifest, indent=1) + "\n", encoding="utf-8")
 
 
@@ -68,14 +70,20 @@ def read_folder(folder: Path) -> dict[str, Any]:
     try:
         manifest = json.loads((folder / MANIFEST).read_bytes())
         version = manifest["format_version"]
+        if type(version) is not int or version < 1:
+            raise ValueError("it states no format version")
         if version <= FORMAT_VERSION:
+            if manifest.pop(OWN_CHECKSUM) != _checksum(manifest):
+                raise ValueError(f"{MANIFEST} does not match its checksum")
             packed = (folder / ARRAYS).read_bytes()
             if hashlib.sha256(packed).hexdigest() != manifest["arrays_sha256"]:
                 raise ValueError(f"{ARRAYS} does not match its checksum")
             with np.load(io.BytesIO(packed), allow_pickle=False) as arrays:
                 return _insert_arrays(manifest, arrays)
-    except (OSError, ValueError, KeyError, TypeError, zipfile.BadZipFile) as error:
-        raise damaged(folder, str(error)) from error
+    except KeyError as error:
+        raise damaged(folder, f"{error} is missing") from error
+    except (OSError, ValueError, TypeError, RecursionError, zipfile.BadZipFile) as error:
+        raise damaged(folder, str(error)[:200]) from error
     raise InputError(
         f"{folder} has format version {version}, and this rulcore reads up to version "
         f"{FORMAT_VERSION}. Upgrade rulcore."
@@ -97,6 +105,11 @@ def rebuild(kind: type[ValueT], tree: object, folder: Path) -> ValueT:
 
 def damaged(folder: Path, cause: str) -> InputError:
     return InputError(f"{folder} is damaged ({cause}). Restore it from a copy, or fit it again.")
+
+
+def _checksum(manifest: dict[str, Any]) -> str:
+    """Of the content, so that other line endings or indents do no harm."""
+    return hashlib.sha256(json.dumps(manifest, sort_keys=True).encode()).hexdigest()
 
 
 def _extract_arrays(value: object, key: str, arrays: dict[str, Any]) -> Any:

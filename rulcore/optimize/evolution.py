@@ -11,10 +11,10 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray
+from rulcore.cluster import spread_small
 from rulcore.io.checkpoint import Checkpoint
 from rulcore.optimize.pareto import dominates
 from rulcore.optimize.settings import EvolutionSettings
-from rulcore.parallel import parallel_map
 from rulcore.progress import progress
 from rulcore.randomness import stream
 
@@ -93,7 +93,7 @@ def _score(
 
 
 def _evaluate(objective: Objective, genes: FloatArray, seeds: IntArray) -> FloatArray:
-    scores = np.array(parallel_map(lambda i: objective(genes[i], int(seeds[i])), range(len(genes))))
+    scores = np.array(spread_small(lambda i: objective(genes[i], int(seeds[i])), range(len(genes))))
     return np.where(np.isfinite(scores).all(axis=1, keepdims=True), scores, -np.inf)
 
 

@@ -7,7 +7,8 @@ from numpy.polynomial.hermite_e import hermegauss
 from pydantic import Field, PositiveFloat
 from scipy.special import gammaincinv, ndtri, roots_genlaguerre
 
-from rulcore.arrays import FloatArray
+from rulcore.arrays import FloatArray, IntArray
+from rulcore.compiled import compiled
 from rulcore.physics.base import Parameters, Physics
 
 GAS_CONSTANT = 8.314  # J / (mol K)
@@ -66,13 +67,10 @@ class NortonCreep(Physics):
     ) -> FloatArray:
         """Picking each step's conditions from a table is several times faster than drawing them."""
         log_stress, barrier = _table(self)
-        exponent, pace = parameters["n"].astype(np.float32), step * parameters["a"]
-        levels, total = np.empty((steps, len(level))), np.zeros(len(level), np.float32)
-        for done, picks in enumerate(rng.integers(TABLE_SIZE, size=levels.shape, dtype=np.uint16)):
-            picks = picks.astype(np.intp)  # a row at a time stays in the processor's cache
-            total += np.exp(exponent * log_stress[picks] - barrier[picks])
-            np.add(level, pace * total, out=levels[done])
-        return levels
+        picks = rng.integers(TABLE_SIZE, size=(steps, len(level)), dtype=np.uint16)
+        rates = _log_rates(picks, parameters["n"].astype(np.float32), log_stress, barrier)
+        np.exp(rates, out=rates)  # NumPy's is vectorised, and Numba's is not
+        return _accumulated(level, step * parameters["a"], rates)
 
     def random_rates(
         self, parameters: Parameters, shape: tuple[int, ...], rng: np.random.Generator
@@ -88,6 +86,26 @@ class NortonCreep(Physics):
     def _stress(self, score: FloatArray, gamma: FloatArray) -> FloatArray:
         centrifugal = self.load * (self.speed * RADIANS_A_SECOND) ** 2 / 1e6
         return centrifugal * (1 + self.speed_spread * score) ** 2 + self.fluctuation_scale * gamma
+
+
+@compiled
+def _log_rates(
+    picks: IntArray, exponent: FloatArray, log_stress: FloatArray, barrier: FloatArray
+) -> FloatArray:
+    logs = np.empty(picks.shape, np.float32)
+    for step in range(len(picks)):
+        for path, pick in enumerate(picks[step]):
+            logs[step, path] = exponent[path] * log_stress[pick] - barrier[pick]
+    return logs
+
+
+@compiled
+def _accumulated(level: FloatArray, pace: FloatArray, rates: FloatArray) -> FloatArray:
+    levels, before = np.empty(rates.shape), level.copy()
+    for step in range(len(rates)):
+        for path in range(len(level)):
+            levels[step, path] = before[path] = before[path] + pace[path] * rates[step, path]
+    return levels
 
 
 @cache

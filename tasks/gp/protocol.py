@@ -3,11 +3,13 @@
 import logging
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from rulcore.cluster import spread
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_json, write_table
 from rulcore.models.base import Model
@@ -46,7 +48,8 @@ def run_protocol(
     study, models = params.gp, new_models(params, forms, dataset == CALIBRATED_ON)
     scores, settings = {}, {}
     for variant, model in models.items():
-        table, priors = _cross_validate(model, splits, study.level)
+        table, priors, model = _cross_validate(model, splits, study.level)
+        models[variant] = model
         model.save(layout.model(STUDY, dataset, variant))
         write_table(table, layout.forecast(STUDY, dataset, variant))
         scores[variant] = score(table, study.life_percents, study.level)
@@ -71,13 +74,15 @@ def run_protocol(
 
 def _cross_validate(
     model: Model[Any, Any], splits: Sequence[Split], level: float
-) -> tuple[pd.DataFrame, Counter[Form]]:
-    """The forecasts, and how often each prior was used. The model is left fitted to split one."""
-    tables, priors = [], Counter[Form]()
-    for split in reversed(splits):
-        state = model.fit(split.train).state
-        priors[(state.model.state if model.name == "calibrated" else state).process.form] += 1
-        running = split.test.where(split.test.rul > 0)
-        table = forecast_table(model.predict(running), running.rul, level)
-        tables.append(table.assign(replicate=split.replicate))
-    return pd.concat(reversed(tables), ignore_index=True), priors
+) -> tuple[pd.DataFrame, Counter[Form], Model[Any, Any]]:
+    """The forecasts, how often each prior was used, and the model of the first split."""
+
+    def try_on(split: Split) -> tuple[pd.DataFrame, Model[Any, Any]]:
+        fitted, running = copy(model).fit(split.train), split.test.where(split.test.rul > 0)
+        table = forecast_table(fitted.predict(running), running.rul, level)
+        return table.assign(replicate=split.replicate), fitted
+
+    tables, fitted = zip(*spread(try_on, splits), strict=True)
+    states = ((one.state.model if model.name == "calibrated" else one).state for one in fitted)
+    priors = Counter(state.process.form for state in states)
+    return pd.concat(tables, ignore_index=True), priors, fitted[0]

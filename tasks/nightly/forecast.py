@@ -4,6 +4,7 @@ import logging
 
 from rulcore.decisions.outlook import Outlook
 from rulcore.io.export import write_table
+from rulcore.scoring import latest_forecast
 from rulcore.track_record import to_keep
 from tasks.nightly import paths
 from tasks.nightly.fleet_files import load_fleet
@@ -17,7 +18,7 @@ def run(params: NightlyParams) -> None:
     release, policy = Release(paths.SERVING), params.decisions
     model = release.model()
     fleet = load_fleet(paths.IN_SERVICE).with_columns(model.columns)
-    forecast = model.predict(fleet, last_only=True)
+    forecast = latest_forecast(model, fleet)
     outlook = Outlook.from_forecast(forecast, policy, policy.horizon_for(model))
     write_table(outlook.plan, paths.PLAN)
     write_table(outlook.spares, paths.SPARES)

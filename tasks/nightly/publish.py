@@ -5,12 +5,12 @@ import shutil
 
 import pandas as pd
 
-from rulcore.io.atomic import replacing
+from rulcore.io.atomic import copy_folder, replacing
 from rulcore.io.export import write_table
 from tasks.nightly import archive, paths
 from tasks.nightly.params import NightlyParams
 from tasks.nightly.release import Release
-from tasks.publishing.nightly import record
+from tasks.publishing.receipt import Receipt
 
 
 def run(params: NightlyParams) -> None:
@@ -19,11 +19,21 @@ def run(params: NightlyParams) -> None:
     if not _is_current():
         with replacing(paths.CURRENT) as draft:
             if paths.CURRENT.exists():  # the user may keep files of their own there
-                shutil.copytree(paths.CURRENT, draft, symlinks=True)
+                copy_folder(paths.CURRENT, draft)
             Release(paths.SERVING).copy_to(draft)
             write_table(pd.read_parquet(paths.PLAN), draft / paths.CURRENT_PLAN.name)
             write_table(pd.read_parquet(paths.SPARES), draft / paths.CURRENT_SPARES.name)
             shutil.copyfile(paths.REPORT, draft / paths.CURRENT_REPORT.name)
+    published = (paths.REPORT, paths.EVALUATION)
+    receipt = Receipt([params.name, *(path.read_text(encoding="utf-8") for path in published)])
+    if not receipt.holds():
+        _record(params)
+        receipt.write()
+
+
+def _record(params: NightlyParams) -> None:
+    from tasks.publishing.nightly import record  # MLflow takes seconds to import
+
     record(params)
 
 

@@ -14,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 
 import rulcore
 from rulcore.io import store
+from rulcore.io.atomic import copy_folder
 from rulcore.models.base import Model
 
 MODEL, TWIN, CARD = "model", ".twin", ".card.json"
@@ -57,6 +58,6 @@ class Release:
         for part in (MODEL, TWIN):
             shutil.rmtree(folder / part, ignore_errors=True)
             if (self.folder / part).exists():
-                shutil.copytree(self.folder / part, folder / part, copy_function=shutil.copyfile)
+                copy_folder(self.folder / part, folder / part)
         shutil.copyfile(self.folder / CARD, folder / CARD)
         return Release(folder)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from rulcore.cluster import spread
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_json
 from rulcore.io.fleets import read_fleet
@@ -34,10 +35,14 @@ def run(params: "Params", source: str, dataset: str) -> None:
     fleet = read_fleet(
         layout.fleet(source, subset), signals=[f"sensor_{sensor}"], conditions=conditions
     )
-    with one_blas_thread():
-        trials = [_trial(params, fleet, dataset, index) for index in range(study.splits)]
-        outcomes = pd.concat(t.outcomes().assign(split=index) for index, t in enumerate(trials))
-    scores = score(outcomes, study.scenarios, study.level)
+
+    def try_split(index: int) -> tuple[Trial, pd.DataFrame]:
+        with one_blas_thread():
+            trial = _trial(params, fleet, dataset, index)
+            return trial, trial.outcomes().assign(split=index)
+
+    trials, outcomes = zip(*spread(try_split, range(study.splits)), strict=True)
+    scores = score(pd.concat(outcomes), study.scenarios, study.level)
     weighted = scores["weighted"]
     log.info("%s weighted: RMSE %.1f, PICP %.3f", dataset, weighted["rmse"], weighted["picp"])
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from rulcore.cluster import spread
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_table
 from rulcore.models.base import Model
@@ -25,9 +26,10 @@ if TYPE_CHECKING:
 
 def run(params: "Params", dataset: str) -> None:
     tables, replicates = defaultdict(list), params.uncertainty.trials.replicates
+    trials = spread(lambda replicate: list(_replicate(params, replicate)), range(replicates))
     with _models_quiet(), progress("trials", replicates, "replicates") as advance:
-        for replicate in range(replicates):
-            for variant, model, table in _replicate(params, replicate):
+        for replicate, trial in enumerate(trials):
+            for variant, model, table in trial:
                 tables[variant].append(table.assign(replicate=replicate))
                 if replicate == 0:
                     model.save(layout.model(STUDY, dataset, variant))

@@ -1,33 +1,27 @@
-"""The cost of scoring ESN candidates, beside reservoirpy, and of the whole search.
-
-Run it with `make bench`, on an idle machine. It uses FD002 if the pipeline has prepared it, and
-the simulated fleet if not.
-"""
-
-import resource
-import sys
-import time
+"""The cost of scoring ESN candidates, beside reservoirpy, and of the whole search."""
 
 import numpy as np
-from reservoirpy.nodes import Reservoir, Ridge
+from reservoirpy.nodes import Reservoir as PeerReservoir
+from reservoirpy.nodes import Ridge
 from threadpoolctl import threadpool_limits
 
-from rulcore import metrics, read_fleet
+from rulcore import metrics
+from rulcore.models.esn.reservoir import SQUARINGS, Reservoir
 from rulcore.models.esn.search import GENES, Trial, decode, search_architectures
 from rulcore.models.esn.settings import EsnSettings
 from rulcore.models.esn.training_data import TrainingData
 from rulcore.parallel import thread_count
 from rulcore.simulate.registry import simulate
-from tasks import layout
+from tests.measuring import in_turns, peak_megabytes, seconds
 
 CANDIDATES = 40
-ROUNDS = 3
+ROUNDS = 5
 SETTINGS = EsnSettings.parse({"search": {"population": 200, "generations": 50}}, "benchmark")
 
 
 def score_with_reservoirpy(architecture, data):
     """The same trial, less the output feedback, with which reservoirpy would be slower still."""
-    reservoir = Reservoir(
+    reservoir = PeerReservoir(
         units=architecture.size,
         sr=architecture.spectral_radius,
         rc_connectivity=architecture.connectivity,
@@ -44,10 +38,14 @@ def score_with_reservoirpy(architecture, data):
     return metrics.cra(truth, predicted), metrics.alpha_lambda(truth, predicted)
 
 
-def seconds(action):
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
+def operations(architecture, trial):
+    """Multiplications and additions of one candidate: if its reservoir were dense, and as it is."""
+    reservoir = Reservoir.draw(architecture, trial.tune.inputs.shape[1], seed=0)
+    size, width = reservoir.size, reservoir.size + trial.tune.inputs.shape[1] + 2
+    rows = len(trial.lesson.rul) + len(trial.tune_rul)
+    rest = len(trial.lesson.rul) * width**2 + SQUARINGS * 2 * size**3
+    weights = np.array([size * width, len(reservoir.wiring(np.float32).weights)])
+    return 2 * rows * weights + rest
 
 
 def compare_with_reservoirpy(data):
@@ -55,31 +53,33 @@ def compare_with_reservoirpy(data):
     genes[:, 0] = np.linspace(0, 1, CANDIDATES)
     population = [decode(row, SETTINGS.search.ranges) for row in genes]
     trial = Trial.of(data, SETTINGS.readout, seed=0)
-    contenders = {
-        "rulcore": lambda: [trial.score(each, seed=0) for each in population],
-        "reservoirpy": lambda: [score_with_reservoirpy(each, data) for each in population],
-    }
+    square = np.ones((2000, 2000), np.float32)
+    contenders = [
+        lambda: [trial.score(each, seed=0) for each in population],
+        lambda: [score_with_reservoirpy(each, data) for each in population],
+        lambda: square @ square,
+    ]
     with threadpool_limits(1):
         trial.score(population[0], seed=0)  # loads the compiled code
-        rounds = [[seconds(run) for run in contenders.values()] for _ in range(ROUNDS)]
-    ours, theirs = 1000 * np.median(rounds, axis=0) / CANDIDATES
+        ours, theirs, product = in_turns(contenders, ROUNDS)
+    peak = 2 * len(square) ** 3 / product
+    dense, done = sum(operations(each, trial) for each in population) / ours / peak
+    ours, theirs = 1000 * np.array([ours, theirs]) / CANDIDATES
     print(f"{CANDIDATES} candidates of 20 to 200 neurons, one thread, median of {ROUNDS} rounds:")
     print(f"  rulcore {ours:.1f} ms each, reservoirpy {theirs:.0f} ms: {theirs / ours:.1f} times")
+    print(
+        f"  {done:.0%} of BLAS's {peak / 1e9:.0f} GFLOP/s; {dense:.0%} counting the zeros skipped"
+    )
 
 
 def time_whole_search(data):
     took = seconds(lambda: search_architectures(data, SETTINGS.search, SETTINGS.readout, seed=0))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
     print(f"200 chromosomes, 50 generations, {thread_count()} threads:")
-    print(f"  {took:.0f} s, peak memory {megabytes:.0f} MB")
+    print(f"  {took:.0f} s, peak memory {peak_megabytes():.0f} MB")
 
 
 if __name__ == "__main__":
-    path = layout.fleet("cmapss", "FD002")
-    fleet = read_fleet(path) if path.exists() else simulate("fleet", 110)
-    data = TrainingData.of(fleet.select(fleet.units[:110]), SETTINGS.inputs, SETTINGS.tune_share, 0)
-    steps = sum(len(run.rul) for run in data.train + data.tune)
-    print(f"{'FD002' if path.exists() else 'Simulated fleet'}: 110 units, {steps} steps")
+    data = TrainingData.of(simulate("fleet", 110), SETTINGS.inputs, SETTINGS.tune_share, 0)
+    print(f"110 simulated units, {sum(len(run.rul) for run in data.train + data.tune)} steps")
     compare_with_reservoirpy(data)
     time_whole_search(data)

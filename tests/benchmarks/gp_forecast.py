@@ -2,10 +2,7 @@
 
 Both have the same prior, hyper-parameters and readings, and give the posterior at 200 future times.
 Ours is the whole of `predict`, with the RUL quantiles; GPyTorch's stops at the mean and variance.
-Run it with `make bench`, on an idle machine.
 """
-
-import time
 
 import gpytorch
 import numpy as np
@@ -15,6 +12,7 @@ from gpytorch.kernels import MaternKernel, PolynomialKernel, RQKernel, ScaleKern
 import rulcore
 from rulcore.models.torch_threads import torch_threads
 from rulcore.simulate.registry import simulate
+from tests.measuring import in_turns
 
 TRAINING_UNITS = (10, 50, 100)
 ROUNDS = 31
@@ -76,15 +74,6 @@ def rebuilding(model, fleet, future):
     return posterior
 
 
-def milliseconds(action):
-    def once():
-        start = time.perf_counter()
-        action()
-        return time.perf_counter() - start
-
-    return 1000 * np.median([once() for _ in range(ROUNDS)])
-
-
 def compare(units):
     fleet = simulate("steel", units + 1)
     is_new = fleet.unit_index == units
@@ -96,8 +85,8 @@ def compare(units):
 
     mean, std = rebuilding(model, fleet, path.time[0])()
     gaps = np.abs((path.mean[0] - mean) / std)  # our path is interpolated from a grid
-    ours = milliseconds(lambda: model.predict(new, last_only=True))
-    theirs = milliseconds(rebuilding(model, fleet, np.linspace(*path.time[0, [0, -1]], 200)))
+    rebuild = rebuilding(model, fleet, np.linspace(*path.time[0, [0, -1]], 200))
+    ours, theirs = 1000 * in_turns([lambda: model.predict(new, last_only=True), rebuild], ROUNDS)
     print(
         f"  {units} units, {len(training)} rows: rulcore {ours:.1f} ms, GPyTorch {theirs:.0f} ms: "
         f"{theirs / ours:.0f} times; the means differ by {np.median(gaps):.3f} standard "

@@ -1,21 +1,12 @@
-"""Time and memory of fitting `gp-state`, with its defaults, to ever larger fleets.
+"""Time and memory of fitting `gp-state`, with its defaults, to ever larger fleets."""
 
-Run it with `make bench`, on an idle machine.
-"""
-
-import resource
-import sys
 import time
 
 import rulcore
 from rulcore.simulate.registry import simulate
+from tests.measuring import peak_megabytes
 
 UNITS = (100, 1000, 4000)
-
-
-def peak_megabytes():
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return peak / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 if __name__ == "__main__":

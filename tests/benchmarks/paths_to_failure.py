@@ -1,7 +1,4 @@
-"""Time 1,000 creep paths to failure: the particle filter's forecast against ProgPy's predictor.
-
-Usage: python tests/benchmarks/paths_to_failure.py
-"""
+"""1,000 creep paths to failure: the particle filter's forecast, beside NumPy and ProgPy."""
 
 import math
 import time
@@ -13,6 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import rulcore
 from rulcore.simulate.registry import simulate
+from tests.measuring import in_turns
 
 PATHS = 1000
 ROUNDS = 51
@@ -47,7 +45,19 @@ def with_progpy():
     return time.perf_counter() - start, np.mean(prediction.time_of_event.key("failure"))
 
 
-def with_rulcore():
+def with_numpy():
+    """Vectorised over the paths, of which those that have failed are dropped."""
+    strain, lives, day = np.zeros(PATHS), [], 0
+    while count := len(strain):
+        speed = RNG.normal(100 * math.pi, math.pi, count)
+        stress = 1068e-6 * speed**2 + RNG.gamma(10, 2, count)
+        strain += 5 * 7.2e-3 * np.exp(-290e3 / (8.314 * RNG.normal(1100, 11, count))) * stress**6
+        strain, day = strain[strain < 1.5], day + 5
+        lives += [day] * (count - len(strain))
+    return np.mean(lives)
+
+
+def forecaster():
     """A whole forecast from a blade's first reading, with its quantiles and variance parts."""
     fleet = simulate("blade", 5)
     model = rulcore.create(
@@ -60,17 +70,15 @@ def with_rulcore():
         particles=PATHS,
     ).fit(fleet)
     new = fleet.where(np.arange(len(fleet)) == 0)
-    seconds = []
-    for _ in range(ROUNDS):
-        start = time.perf_counter()
-        forecast = model.predict(new)
-        seconds.append(time.perf_counter() - start)
-    return np.median(seconds), forecast.time[0] + forecast.mean[0]
+    return lambda: new.time[0] + model.predict(new).mean[0]
 
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        (ours, our_life), (theirs, their_life) = with_rulcore(), with_progpy()
-    print(f"{PATHS:,} Norton creep paths to failure, one thread:")
-    print(f"  rulcore {1000 * ours:.0f} ms (median of {ROUNDS}), mean life {our_life:.0f} days")
-    print(f"  ProgPy {theirs:.1f} s, mean life {their_life:.0f} days: {theirs / ours:.0f} times")
+        with_rulcore = forecaster()
+        ours, plain = in_turns([with_rulcore, with_numpy], ROUNDS)
+        theirs, their_life = with_progpy()
+    print(f"{PATHS:,} Norton creep paths to failure, one thread, median of {ROUNDS} rounds:")
+    print(f"  rulcore {1000 * ours:.1f} ms, mean life {with_rulcore():.0f} days")
+    print(f"  NumPy {1000 * plain:.1f} ms, mean life {with_numpy():.0f}: {plain / ours:.1f} times")
+    print(f"  ProgPy {theirs:.1f} s, once, mean life {their_life:.0f}: {theirs / ours:.0f} times")

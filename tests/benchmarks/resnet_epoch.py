@@ -1,12 +1,10 @@
 """The time of a training epoch, beside that of the same network in PyTorch's plain layout.
 
-Run it with `make bench`. The two take turns, and CPU time counts.
+The two take turns, and CPU time counts.
 The data has the shape of FD001.
 """
 
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -18,8 +16,6 @@ from rulcore.models.resnet.network import Network
 from rulcore.models.resnet.settings import Schedule
 from rulcore.models.resnet.training import Examples, Training
 from rulcore.models.torch_threads import torch_threads
-
-sys.path.append(str(Path(__file__).parents[2]))
 from tests.plain_resnet import PlainResNet
 
 ROWS = 17_731

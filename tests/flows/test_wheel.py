@@ -105,4 +105,4 @@ def test_every_library_that_is_imported_is_declared():
         for module in modules - {*PACKAGES, *sys.stdlib_module_names}
         if not declared & {name.lower().replace("_", "-") for name in providers[module]}
     }
-    assert undeclared <= {"linear_operator", "markupsafe"}  # parts of GPyTorch and of Jinja
+    assert undeclared <= {"linear_operator", "llvmlite", "markupsafe"}  # of GPyTorch, Numba, Jinja

@@ -27,11 +27,11 @@ def wait_in_shell(file):
     return f"for i in $(seq 600); do test -e {file} || sleep 0.1; done; test -e {file}"
 
 
-def wait_until(condition, seconds=180):
+def wait_until(condition, seconds=180, pause=0.2):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.2)
+        time.sleep(pause)
     return value
 
 

@@ -28,7 +28,7 @@ OLD, YOUNG = TABLE[TABLE.unit <= 20], TABLE.query("unit > 20 and time <= 30")
 @pytest.fixture(autouse=True)
 def workspace(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(publish, "record", lambda params: None)
+    monkeypatch.setattr(publish, "_record", lambda params: None)
     export(OLD, YOUNG)
     assert main(["init", ".", "--history", "old.csv", "--in-service", "now.csv"]) == 0
     set_params({"model.name": "weibull"})

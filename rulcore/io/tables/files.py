@@ -43,7 +43,7 @@ def read_tables(
         if isinstance(one, pd.DataFrame):
             frames.append(one)
         elif isinstance(one, str | os.PathLike):
-            paths += _files(Path(one))
+            paths += files_in(Path(one))
         else:
             raise InputError(f"Expected a path or a DataFrame, not {type(one).__name__}.")
     tables = [replace(Table.of(f, "DataFrame"), stem=str(n)) for n, f in enumerate(frames, 1)]
@@ -54,12 +54,11 @@ def read_tables(
 def read_table(path: Path, sheet: str | None = None) -> Table:
     source = str(path)
     with reading(path), path.open("rb") as file:
-        start = file.read(len(PARQUET))
-        if start == PARQUET and file.seekable():
+        if is_parquet(path):
             return _read_parquet(pq.ParquetFile(path), source)
         size, remedy = os.fstat(file.fileno()).st_size, "Save it as Parquet, or split it"
         require_within(limits.MOST_BYTES, size, "bytes", source, remedy)
-        content = start + file.read(size or limits.MOST_BYTES)  # a pipe has no size
+        content = file.read(size or limits.MOST_BYTES + 1)  # a pipe has no size
         require_within(limits.MOST_BYTES, len(content), "bytes", source, remedy)
         if content.startswith(GZIP):
             most = limits.most_unpacked(len(content))
@@ -74,6 +73,14 @@ def read_table(path: Path, sheet: str | None = None) -> Table:
         return read_text(content, source)
 
 
+def is_parquet(path: Path) -> bool:
+    """A pipe is not looked into, since it can be read only once."""
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(PARQUET)) == PARQUET
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     """Turn what a missing or damaged file raises into one message."""
@@ -85,9 +92,9 @@ def reading(path: Path) -> Iterator[None]:
         raise InputError(f"Cannot read {path}: {cause[:200]}. {remedy}.") from error
 
 
-def arrow_table(rows: pa.Table, source: str, first_row: int = 1) -> Table:
+def arrow_table(rows: pa.Table, source: str) -> Table:
     """pandas' notes in the file are not needed: an index that it stored is a column like any."""
-    return Table.of(rows.replace_schema_metadata().to_pandas(), source, first_row)
+    return Table.of(rows.replace_schema_metadata().to_pandas(), source)
 
 
 def _read_parquet(file: pq.ParquetFile, source: str) -> Table:
@@ -97,7 +104,7 @@ def _read_parquet(file: pq.ParquetFile, source: str) -> Table:
     return arrow_table(file.read(), source)
 
 
-def _files(path: Path) -> list[Path]:
+def files_in(path: Path) -> list[Path]:
     with reading(path):
         if not path.is_dir():
             return [path]

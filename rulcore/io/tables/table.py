@@ -36,11 +36,11 @@ class Table:
     stem: str = "1"  # names the unit, if no column does
 
     @classmethod
-    def of(cls, frame: pd.DataFrame, source: str, first_row: int = 1) -> "Table":
+    def of(cls, frame: pd.DataFrame, source: str) -> "Table":
         if any(frame.index.names) or isinstance(frame.index, pd.DatetimeIndex):
             named_twice = any(name in frame.columns for name in frame.index.names)
             frame = frame.reset_index(drop=named_twice, allow_duplicates=True)
-        frame = frame.set_axis(range(first_row, first_row + len(frame)))
+        frame = frame.set_axis(range(1, len(frame) + 1))
         return cls(source, frame.set_axis([clean_name(name) for name in frame.columns], axis=1))
 
     def __post_init__(self) -> None:

@@ -1,18 +1,37 @@
 """The compiled inner loops of the reservoir.
 
-Arrays are in `Batch` order. `states` comes in holding the input drive, and leaves holding the
-states. Both loops work in the precision of their arguments.
+`inputs` are in `Batch` order. Up to `LANES` units at a time go through all their steps, in a small
+array with a column for each unit and the rows (u, x, y, 1). The loops work in the precision of
+their arguments.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.compiled import compiled
+from rulcore.models.esn.lanes import LANES, sparse_product
 
 # Lambert's continued fraction for tanh, cut after eleven terms and multiplied out.
 _NUMERATOR = tuple(map(np.float32, [1, 2145, 675675, 64324260, 1964187225, 13749310575]))
 _DENOMINATOR = tuple(map(np.float32, [66, 45045, 7567560, 413513100, 6547290750, 13749310575]))
 _SATURATION = np.float32(7.45)
+
+
+class Wiring(NamedTuple):
+    """The weights into each neuron that are not zero, as a compressed sparse matrix."""
+
+    starts: IntArray  # (size + 1,)
+    sources: IntArray  # places in (u, x, y, 1)
+    weights: FloatArray
+
+    @classmethod
+    def of(cls, dense: FloatArray) -> "Wiring":
+        """From (size, sources)."""
+        places = np.flatnonzero(dense != 0)
+        starts = np.searchsorted(places, dense.shape[1] * np.arange(len(dense) + 1))
+        return cls(starts, places % dense.shape[1], dense.ravel()[places])
 
 
 @compiled
@@ -29,54 +48,71 @@ def tanh(x: np.float32) -> np.float32:
 
 
 @compiled
-def run_open_loop(states: FloatArray, running: IntArray, recurrent: FloatArray) -> None:
-    """u(t) = tanh(drive(t) + u(t-1) W)."""
-    echo = np.zeros((running[0], len(recurrent)), states.dtype)
-    start = 0
-    for step, count in enumerate(running):
-        if step:
-            previous = start - running[step - 1]
-            np.dot(states[previous : previous + count], recurrent, echo[:count])
-        _activate(states[start : start + count], echo)
-        start += count
+def run_open_loop(
+    wiring: Wiring, inputs: FloatArray, fed_back: FloatArray, running: IntArray
+) -> FloatArray:
+    """A column (u(t), x(t), y(t-1), 1) for each row, with `fed_back` as y(t-1)."""
+    size = len(wiring.starts) - 1
+    states = np.empty((size + inputs.shape[1] + 2, len(inputs)), inputs.dtype)
+    for first in range(0, running[0], LANES):
+        now, then = _at_rest(size, inputs)
+        row = first
+        for units in running[running > first]:
+            count = min(units - first, LANES)
+            now, then = then, now
+            then[-2, :count] = fed_back[row : row + count]
+            _step(wiring, inputs[row : row + count], then, now)
+            for place in range(len(states)):
+                source, target = now[place], states[place, row : row + count]
+                for unit in range(count):
+                    target[unit] = source[unit]
+            row += units
+    return states
 
 
 @compiled
 def run_closed_loop(
-    states: FloatArray,
-    outputs: FloatArray,
-    running: IntArray,
-    recurrent: FloatArray,
-    feedback: FloatArray,
-    from_state: FloatArray,
-    from_output: float,
-    first_output: float,
-) -> None:
-    """u(t) = tanh(drive(t) + u(t-1) W + y(t-1) W_back), and y(t) from u(t) and y(t-1).
-
-    `outputs` comes in holding the readout's direct term. Remaining life is floored at zero.
-    """
-    echo = np.zeros((running[0], len(recurrent)), states.dtype)
-    fed_back = np.full(running[0], first_output, states.dtype)
-    start = 0
-    for step, count in enumerate(running):
-        if step:
-            previous = start - running[step - 1]
-            np.dot(states[previous : previous + count], recurrent, echo[:count])
-        for unit in range(count):
-            for neuron in range(len(feedback)):
-                echo[unit, neuron] += fed_back[unit] * feedback[neuron]
-        current = states[start : start + count]
-        _activate(current, echo)
-        readout = np.dot(current, from_state)
-        for unit in range(count):
-            output = outputs[start + unit] + readout[unit] + from_output * fed_back[unit]
-            outputs[start + unit] = fed_back[unit] = 0 if output < 0 else output
-        start += count
+    wiring: Wiring, inputs: FloatArray, readout: FloatArray, first_output: float, running: IntArray
+) -> FloatArray:
+    """y(t) = readout (u(t), x(t), y(t-1), 1) at each row, floored at zero."""
+    size = len(wiring.starts) - 1
+    ends, everything = np.array([0, len(readout)]), np.arange(len(readout))
+    outputs, latest = np.empty(len(inputs), inputs.dtype), np.empty(LANES, inputs.dtype)
+    for first in range(0, running[0], LANES):
+        now, then = _at_rest(size, inputs)
+        now[-2], row = first_output, first
+        for units in running[running > first]:
+            count = min(units - first, LANES)
+            now, then = then, now
+            _step(wiring, inputs[row : row + count], then, now)
+            sparse_product(latest, ends, everything, readout, now, count)
+            for unit in range(count):
+                outputs[row + unit] = now[-2, unit] = 0 if latest[unit] < 0 else latest[unit]
+            row += units
+    return outputs
 
 
 @compiled
-def _activate(drive: FloatArray, echo: FloatArray) -> None:
-    flat_drive, flat_echo = drive.reshape(-1), echo.reshape(-1)
-    for index in range(len(flat_drive)):
-        flat_drive[index] = tanh(flat_drive[index] + flat_echo[index])
+def _at_rest(size: int, inputs: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Two arrays, aligned to the processor's cache lines, that take turns."""
+    cells = 2 * (size + inputs.shape[1] + 2) * LANES
+    room = np.zeros(cells + LANES, inputs.dtype)
+    skip = -np.intp(room.ctypes.data) % 64 // room.itemsize
+    pair = room[skip : skip + cells].reshape(2, -1, LANES)
+    pair[:, -1] = 1
+    return pair[0], pair[1]
+
+
+@compiled
+def _step(wiring: Wiring, inputs: FloatArray, then: FloatArray, now: FloatArray) -> None:
+    """From u(t-1) and y(t-1) in `then`, and x(t), to u(t) in `now`, which also gets the others."""
+    starts, sources, weights = wiring
+    size, count = len(starts) - 1, len(inputs)
+    for unit in range(count):
+        now[-2, unit] = then[-2, unit]
+        for place in range(inputs.shape[1]):
+            now[size + place, unit] = then[size + place, unit] = inputs[unit, place]
+    sparse_product(now, starts, sources, weights, then, count)
+    sums = now.reshape(-1)
+    for cell in range(size * LANES):
+        sums[cell] = tanh(sums[cell])

@@ -41,32 +41,15 @@ class Network:
 
     @classmethod
     def train(cls, reservoir: Reservoir, lesson: Lesson, ridge: float) -> "Network":
-        """Ridge regression, from sums that never copy the states into a design matrix."""
-        states = reservoir.states(lesson.batch, lesson.teacher)
-        ones = np.ones_like(lesson.rul)
-        rest = np.column_stack([lesson.batch.inputs, lesson.teacher, ones, lesson.rul])
-        cross = states.T @ rest
-        moments = np.block([[states.T @ states, cross], [cross.T, rest.T @ rest]]).astype(float)
-        gram, with_target = moments[:-1, :-1], moments[:-1, -1]
-        penalty = np.full(len(gram), ridge * len(states))
+        """Ridge regression."""
+        design = reservoir.design(lesson.batch, lesson.teacher)
+        gram, with_target = (design.T @ design).astype(float), lesson.rul @ design
+        penalty = np.full(len(gram), ridge * len(design))
         penalty[-1] = 0  # the intercept
         return cls(reservoir, np.linalg.solve(gram + np.diag(penalty), with_target))
 
     def predict(self, batch: Batch) -> FloatArray:
         """The output at each row, in closed loop: the true remaining life never enters."""
-        reservoir, dtype = self.reservoir, batch.inputs.dtype
-        from_state, from_input, (from_output, intercept) = np.split(
-            self.readout.astype(dtype), [reservoir.size, -2]
-        )
-        outputs = batch.inputs @ from_input + intercept
-        run_closed_loop(
-            reservoir.drive(batch.inputs),
-            outputs,
-            batch.running,
-            reservoir.recurrent.astype(dtype),
-            reservoir.feedback.astype(dtype),
-            from_state,
-            from_output,
-            FIRST_OUTPUT,
-        )
-        return outputs
+        dtype = batch.inputs.dtype
+        wiring, readout = self.reservoir.wiring(dtype), self.readout.astype(dtype)
+        return run_closed_loop(wiring, batch.inputs, readout, FIRST_OUTPUT, batch.running)

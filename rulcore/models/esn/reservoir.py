@@ -3,9 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from rulcore.arrays import FloatArray
-from rulcore.models.esn.kernels import run_open_loop
+from rulcore.models.esn.kernels import Wiring, run_open_loop
 from rulcore.models.esn.sequences import Batch
 from rulcore.randomness import stream
 
@@ -59,18 +60,19 @@ class Reservoir:
     def size(self) -> int:
         return len(self.bias)
 
-    def drive(self, inputs: FloatArray, fed_back: FloatArray | None = None) -> FloatArray:
-        """The argument of tanh at each row, but for the term in u(t-1)."""
-        terms, weights = [inputs, np.ones_like(inputs[:, 0])], [self.input_weights, self.bias]
-        if fed_back is not None:
-            terms, weights = [*terms, fed_back], [*weights, self.feedback]
-        return np.column_stack(terms) @ np.vstack(weights)
+    def wiring(self, dtype: DTypeLike) -> Wiring:
+        parts = [self.recurrent, self.input_weights, self.feedback, self.bias]
+        return Wiring.of(np.ascontiguousarray(np.vstack(parts).T, dtype))
 
     def states(self, batch: Batch, fed_back: FloatArray | None = None) -> FloatArray:
         """u(t) at each row, starting from zero, with `fed_back` in the place of y(t-1)."""
-        states = self.drive(batch.inputs, fed_back)
-        run_open_loop(states, batch.running, self.recurrent.astype(states.dtype))
-        return states
+        return self.design(batch, fed_back)[:, : self.size]
+
+    def design(self, batch: Batch, fed_back: FloatArray | None = None) -> FloatArray:
+        """Likewise all that the readout sees: (u(t), x(t), y(t-1), 1)."""
+        inputs = batch.inputs
+        fed_back = np.zeros_like(inputs[:, 0]) if fed_back is None else fed_back
+        return run_open_loop(self.wiring(inputs.dtype), inputs, fed_back, batch.running).T
 
 
 def spectral_radius(matrix: FloatArray) -> float:

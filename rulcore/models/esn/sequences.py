@@ -22,8 +22,8 @@ class Run:
 class Batch:
     """Rows ordered by step, and within a step from the longest run to the shortest.
 
-    The units still running at a step are then the first few of the step before, so one matrix
-    product advances them all, with no padding.
+    The units still running at a step are then the first few of the step before, so one
+    product advances many, with no padding.
     """
 
     inputs: FloatArray  # (rows, inputs)

@@ -9,7 +9,7 @@ import pandas as pd
 from rulcore.arrays import FloatArray, evenly
 from rulcore.features.survey import Survey
 from rulcore.fleet import Fleet
-from rulcore.progress import progress
+from rulcore.scoring import by_pieces
 
 if TYPE_CHECKING:
     from rulcore.models.base import Model
@@ -19,7 +19,6 @@ MOST_URGENT = 100  # these units are drawn in full detail
 BAND_POINTS, ALL_BAND_POINTS = 60, 30_000  # of a unit, and of the fleet
 SIGNAL_POINTS, ALL_SIGNAL_POINTS = 200, 1_000_000
 STEPS = 500  # a signal is stored in whole steps, of which so many span its usual range
-ROWS_AT_ONCE = 100_000
 
 
 def chart_data(
@@ -35,7 +34,10 @@ def chart_data(
     step = np.where(high > low, high - low, 1) / STEPS
     urgent = set(by_urgency[:MOST_URGENT])
 
-    units, share = _bands(model, fleet, urgent, level), ALL_SIGNAL_POINTS // len(fleet.units)
+    count = len(fleet.units)
+    usual, share = min(max(ALL_BAND_POINTS // count, 4), BAND_POINTS), ALL_SIGNAL_POINTS // count
+    bands = by_pieces(lambda p: _bands(model, p, usual, urgent, level), [fleet], "Charts", count)
+    units = {name: band for piece in bands for name, band in piece.items()}
     for name, span in zip(fleet.units, fleet.spans(), strict=True):
         points = (
             SIGNAL_POINTS if name in urgent else min(max(share // len(names), 6), SIGNAL_POINTS)
@@ -54,26 +56,21 @@ def chart_data(
 
 
 def _bands(
-    model: "Model[Any, Any]", fleet: Fleet, urgent: set[str], level: float
+    model: "Model[Any, Any]", fleet: Fleet, points: int, urgent: set[str], level: float
 ) -> dict[str, dict[str, Any]]:
     """The forecast as it stood at some of each unit's readings, the last among them."""
-    bands, usual = {}, min(max(ALL_BAND_POINTS // len(fleet.units), 4), BAND_POINTS)
-    with progress("Charts", len(fleet.units), "units", if_slow=True) as advance:
-        for batch in fleet._batches(ROWS_AT_ONCE):
-            rows = [
-                first + evenly(length, BAND_POINTS if name in urgent else usual)
-                for name, first, length in zip(
-                    batch.units, batch.first_rows, batch.lengths, strict=True
-                )
-            ]
-            forecast = model._predict_at(batch, np.concatenate(rows))
-            lower, upper = forecast.interval(level)
-            columns = np.array([forecast.time, lower, forecast.median, upper])
-            parts = np.split(columns, np.cumsum([len(own) for own in rows[:-1]], dtype=int), axis=1)
-            for name, (age, *band) in zip(batch.units, parts, strict=True):
-                bands[name] = {"age": _short(age, 7), "band": [_short(line, 4) for line in band]}
-            advance(len(batch.units))
-    return bands
+    rows = [
+        span.start + evenly(span.stop - span.start, BAND_POINTS if name in urgent else points)
+        for name, span in zip(fleet.units, fleet.spans(), strict=True)
+    ]
+    forecast = model._predict_at(fleet, np.concatenate(rows))
+    lower, upper = forecast.interval(level)
+    columns = np.array([forecast.time, lower, forecast.median, upper])
+    parts = np.split(columns, np.cumsum([len(own) for own in rows])[:-1], axis=1)
+    return {
+        name: {"age": _short(age, 7), "band": [_short(line, 4) for line in band]}
+        for name, (age, *band) in zip(fleet.units, parts, strict=True)
+    }
 
 
 def _binned(values: FloatArray, points: int) -> FloatArray:

@@ -47,7 +47,19 @@ def test_scalings_and_shifts_act_as_in_the_paper():
     plain = Reservoir.draw(Architecture(37, 0.9, 0.2, 1, 0, 1, 0, 1), 3, seed=0)
     x, y = INPUTS[0], RUNS[0].rul
     expected = (0.7 * x + 0.3) @ plain.input_weights + np.outer(0.8 * y - 0.2, 0.4 * plain.feedback)
-    np.testing.assert_allclose(RESERVOIR.drive(x, y), expected, atol=1e-6)
+    first_steps = Batch.of(list(x[:, None]), np.float64)
+    np.testing.assert_allclose(RESERVOIR.states(first_steps, y), np.tanh(expected), atol=2e-6)
+
+
+@given(st.integers(1, 150))
+def test_any_number_of_units_step_as_each_does_alone(units):
+    rng = np.random.default_rng(units)
+    runs = [rng.normal(size=(length, 3)) for length in rng.integers(1, 9, units)]
+    network = Network(RESERVOIR, rng.normal(size=RESERVOIR.size + 5))
+    batch = Batch.of(runs)
+    for run_through in (RESERVOIR.states, network.predict):
+        alone = np.concatenate([run_through(Batch.of([run])) for run in runs])
+        np.testing.assert_array_equal(batch.unpack(run_through(batch)), alone)
 
 
 @given(st.integers(2, 200), st.floats(0.001, 1), st.integers(0, 1000))

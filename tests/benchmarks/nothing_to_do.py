@@ -1,0 +1,39 @@
+"""A run with nothing to do: in a new workspace, and in this checkout if `make run` has run."""
+
+import os
+import subprocess
+import tempfile
+from pathlib import Path
+
+from flows.processes import HOST, free_port, local_server
+from tasks import layout
+from tasks.privacy import NO_TELEMETRY
+from tests.flows.toy import RUL
+from tests.imports import ROOT
+from tests.measuring import in_turns
+
+ROUNDS = 5
+
+
+def measure(workspace):
+    def action(*command):
+        return lambda: subprocess.run(command, cwd=workspace, check=True, capture_output=True)
+
+    action("rul", "run")()
+    repro, run = in_turns([action("dvc", "repro"), action("rul", "run")], ROUNDS)
+    return f"dvc repro {repro:.1f} s, rul run {run:.1f} s"
+
+
+if __name__ == "__main__":
+    print(f"Nothing to do, with a Prefect server running; median of {ROUNDS} rounds:")
+    with tempfile.TemporaryDirectory() as folder:
+        port, demo = free_port(), Path(folder, "demo")
+        url = f"http://{HOST}:{port}/api"
+        os.environ |= NO_TELEMETRY | {"PREFECT_HOME": folder, "PREFECT_API_URL": url}
+        os.environ["PATH"] = f"{Path(RUL).parent}{os.pathsep}{os.environ['PATH']}"
+        command = ["prefect", "server", "start", "--no-ui", "--host", HOST, "--port", str(port)]
+        with local_server(command, f"{url}/health", Path(folder, "log"), {}):
+            subprocess.run([RUL, "init", demo], check=True, capture_output=True)
+            print(f"  a workspace: {measure(demo)}")
+            if (ROOT / layout.RESEARCH_PAGE).exists():
+                print(f"  the research pipeline: {measure(ROOT)}")
