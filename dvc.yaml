@@ -35,8 +35,10 @@ stages:
         - rulcore/fleet.py
         - rulcore/io/atomic.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -107,7 +109,9 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -184,7 +188,9 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -281,8 +287,10 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -376,7 +384,9 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -451,7 +461,9 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -553,8 +565,10 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -652,8 +666,10 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -843,8 +859,10 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -917,8 +935,10 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -986,7 +1006,9 @@ stages:
       - rulcore/io/atomic.py
       - rulcore/io/checkpoint.py
       - rulcore/io/clock.py
+      - rulcore/io/doubts.py
       - rulcore/io/fleets.py
+      - rulcore/io/marks.py
       - rulcore/io/options.py
       - rulcore/io/outcomes.py
       - rulcore/io/roles
@@ -1044,8 +1066,10 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -1122,8 +1146,10 @@ stages:
         - rulcore/forecast.py
         - rulcore/io/atomic.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -1194,8 +1220,10 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles
@@ -1379,8 +1407,10 @@ stages:
         - rulcore/io/atomic.py
         - rulcore/io/checkpoint.py
         - rulcore/io/clock.py
+        - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
         - rulcore/io/roles

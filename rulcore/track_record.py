@@ -112,9 +112,9 @@ def _reached(table: pd.DataFrame) -> FloatArray:
     """How far into the lower tail each unit was followed, as a probability."""
     count = KEPT_LEVELS.index(TAIL) + 1
     knots = np.minimum(table[QUANTILES[:count]].to_numpy(), np.finfo(np.float32).max)
-    widths = np.diff(knots, prepend=0)
-    passed = np.clip(table.lasted.to_numpy()[:, None] - (knots - widths), 0, widths)
-    shares = np.divide(passed, widths, out=np.ones_like(passed), where=widths > 0)
+    widths, lasted = np.diff(knots, prepend=0), table.lasted.to_numpy()[:, None]
+    passed = np.clip(lasted - (knots - widths), 0, widths)
+    shares = np.divide(passed, widths, out=1.0 * (lasted > knots), where=widths > 0)
     return shares @ np.diff(KEPT_LEVELS[:count], prepend=0)
 
 

@@ -12,7 +12,7 @@ from rulcore.report.tables import frame_table
 def run(options: Namespace) -> None:
     planned, unplanned = Policy.among(vars(options), "Backtest").costs
     model = rulcore.load(options.model_dir)
-    fleet = read_like(model, options, in_service=False)
+    fleet = read_like(model, options)
     table = rulcore.backtest(
         model, fleet, planned_cost=planned, unplanned_cost=unplanned, folds=options.folds
     )

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 import rulcore
-from flows.commands.reading import read_like
+from flows.commands.reading import read_running
 from flows.commands.writing import deliver
 from rulcore.decisions.outlook import Outlook
 from rulcore.decisions.policy import Policy
@@ -20,7 +20,7 @@ def run(options: Namespace) -> None:
     if options.out and options.out == options.spares:
         raise InputError("--out and --spares name the same file. Give each its own.")
     model = rulcore.load(options.model_dir)
-    outlook = Outlook.of(model, read_like(model, options, in_service=True), policy)
+    outlook = Outlook.of(model, read_running(model, options), policy)
     deliver([outlook.plan], options.out)
     if options.spares:
         write_table(outlook.spares, options.spares)

@@ -4,7 +4,7 @@ import logging
 from argparse import Namespace
 from typing import Any
 
-from rulcore.errors import abridge
+from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io.fleets import read_export
 from rulcore.io.options import FleetOptions
@@ -23,6 +23,17 @@ def read_history(options: Namespace) -> Fleet:
     return fleet
 
 
-def read_like(model: Model[Any, Any], options: Namespace, in_service: bool) -> Fleet:
+def read_like(model: Model[Any, Any], options: Namespace, in_service: bool = False) -> Fleet:
     given = FleetOptions.among(vars(options), "Fleet options")
     return read_export(options.files, given, model.columns, in_service).fleet
+
+
+def read_running(model: Model[Any, Any], options: Namespace) -> Fleet:
+    """The units to plan for: not those that the files mark as failed or removed."""
+    given = FleetOptions.among(vars(options), "Fleet options")
+    export = read_export(options.files, given, model.columns, in_service=True)
+    if export.ended.all():
+        raise InputError(f"Every unit in {options.files[0]} is marked as failed or removed.")
+    if export.ended.any():
+        log.info("Left out as failed or removed: %d units.", export.ended.sum())
+    return export.fleet.where(~export.ended[export.fleet.unit_index])

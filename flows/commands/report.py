@@ -4,7 +4,7 @@ from argparse import Namespace
 from typing import Any
 
 import rulcore
-from flows.commands.reading import read_like
+from flows.commands.reading import read_like, read_running
 from rulcore.accuracy import Accuracy
 from rulcore.decisions.outlook import Outlook
 from rulcore.decisions.policy import Policy
@@ -20,7 +20,7 @@ def run(options: Namespace) -> None:
         raise InputError(f"The report is a web page. End the name {options.out} in .html.")
     model = rulcore.load(options.model_dir)
     with keeping_notices() as notices:
-        fleet = read_like(model, options, in_service=True)
+        fleet = read_running(model, options)
         outlook, evidence = Outlook.of(model, fleet, policy), _evidence(model, policy, options)
     write_fleet_page(options.out, model, fleet, outlook, evidence, notices)
     print(f"Wrote the report on {len(fleet.units)} units to {options.out}")
@@ -29,7 +29,11 @@ def run(options: Namespace) -> None:
 def _evidence(model: Model[Any, Any], policy: Policy, options: Namespace) -> Evidence:
     if not options.held_out:
         return Evidence(Accuracy.recorded_in(model))
-    fleet = read_like(model, Namespace(**vars(options) | {"files": options.held_out}), False)
+    fleet = read_like(model, Namespace(**vars(options) | {"files": options.held_out}))
+    if seen := model._learned_from(fleet):
+        raise InputError(
+            f"The model learned from {seen} of the units in --held-out. Give ones it never saw."
+        )
     planned, unplanned = policy.costs
     backtest = rulcore.backtest(model, fleet, planned_cost=planned, unplanned_cost=unplanned)
     return Evidence(Accuracy.on(model, fleet), backtest)

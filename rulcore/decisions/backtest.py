@@ -57,6 +57,12 @@ def backtest(
             (~scored).sum(),
         )
     if folds is None:
+        if seen := model._learned_from(fleet):
+            log.warning(
+                "The model learned from %d of these units, so the forecast policy looks better "
+                "than it is. Hold them out in turn, with --folds 5.",
+                seen,
+            )
         parts = _replay(model, fleet.where(scored[fleet.unit_index]), costs)
     else:
         parts = _replay_by_folds(model, fleet, costs, folds)

@@ -8,8 +8,9 @@ import numpy as np
 
 from rulcore.arrays import FloatArray
 from rulcore.dating import SECONDS_IN, TimeUnit
+from rulcore.io.doubts import check_stray_dates
 from rulcore.io.roles import names
-from rulcore.io.roles.keys import time_of_day
+from rulcore.io.roles.times import has_years, seconds_of_day
 from rulcore.io.tables import dates
 from rulcore.io.tables.table import Table
 
@@ -40,7 +41,9 @@ class Clock:
             return cls(column, "dates", form, dates.is_zoned(table, column))
         if table.holds_numbers(column):
             return cls(column, "ages" if _numbers_as_dates(table, column) is None else "dates")
-        return cls(column, "dates", remembered) if remembered else cls(column, "ages")
+        if remembered or names.is_named(column, names.DATE) or has_years(table, column):
+            return cls(column, "dates", remembered)
+        return cls(column, "ages")
 
     def read(self, table: Table) -> FloatArray:
         """Dates and durations are in seconds. With no column, the rows are counted."""
@@ -50,8 +53,8 @@ class Clock:
         if self.kind == "dates":
             seconds = self.dates(table, name)
             table.refuse(np.isnan(seconds), name, "is not a date. Give one in every row")
-            hour = time_of_day(table, name)
-            return seconds + dates.read_durations(table, hour) if hour else seconds
+            check_stray_dates(table, name, seconds)
+            return seconds + seconds_of_day(table, name)
         ages = (
             dates.read_durations(table, name) if self.kind == "durations" else table.numbers(name)
         )

@@ -7,18 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from rulcore.arrays import BoolArray
 from rulcore.columns import Columns
 from rulcore.dating import SECONDS_IN, Calendar, TimeUnit
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io.clock import Clock, suitable_unit
+from rulcore.io.doubts import check_common_start, check_recoveries
+from rulcore.io.marks import could_mark_failures, read_endings
 from rulcore.io.options import FleetOptions
 from rulcore.io.outcomes import Outcomes, orient_threshold
 from rulcore.io.roles import names
-from rulcore.io.roles.keys import AS_GIVEN, Key, find_keys, time_of_day
+from rulcore.io.roles.keys import AS_GIVEN, Key, find_keys
 from rulcore.io.roles.leaks import find_leaks
 from rulcore.io.roles.measurements import NOT_CHOSEN, ROW_NUMBERS, Measurements, likely_conditions
 from rulcore.io.roles.structure import counts_rows
+from rulcore.io.roles.times import time_of_day, with_joined_date
 from rulcore.io.rows import ColumnReader, Rows
 from rulcore.io.tables.files import Source, read_tables
 from rulcore.io.tables.numbers import DecimalMark
@@ -67,6 +71,7 @@ class Export:
     time: str
     failures: str
     left_out: dict[str, str]  # columns, each with the reason
+    ended: BoolArray  # of units read as in service: marked as failed or removed in their last row
 
 
 def read_export(
@@ -80,7 +85,9 @@ def read_export(
     fleet, name = export.fleet, _name(tables)
     if like is None or fleet.columns != like:
         log.info("%s: %s; %s.", name, export.unit, export.time)
-    if not in_service:
+    if in_service:
+        check_common_start(fleet, name)
+    else:
         log.info("%s: units fail %s.", name, export.failures)
     reasons = dict.fromkeys(export.left_out.values())
     for reason in [reason for reason in reasons if reason not in (NOT_CHOSEN, ROW_NUMBERS)]:
@@ -94,10 +101,13 @@ def read_export(
 def interpret(
     tables: Sequence[Table], given: FleetOptions, like: Columns | None, in_service: bool
 ) -> Export:
-    first, source = tables[0], _name(tables)
+    kept_apart = [*given.named(), *((like.time, *like.signals, *like.conditions) if like else ())]
+    tables = [with_joined_date(table, kept_apart) for table in tables]
+    first, source, endings = tables[0], _name(tables), None
     if like is not None:
         given = _remembered(given, like, first)
     if in_service:
+        endings = _column_of_endings(tables, given)
         given = given.model_copy(update={"failed": None, "rul": None})
     taken = {first.column(name).name for name in given.named()}
     free = [name for name in first.names if name not in taken]
@@ -111,7 +121,8 @@ def interpret(
     readers: dict[str, ColumnReader] = dict.fromkeys(
         found.signals + found.conditions, Table.numbers
     )
-    rows = Rows.read(tables, unit.column, clock, readers | outcomes.readers)
+    readers |= {endings: read_endings} if endings else outcomes.readers
+    rows = Rows.read(tables, unit.column, clock, readers)
     columns = Columns(
         signals=found.signals,
         conditions=found.conditions,
@@ -125,18 +136,29 @@ def interpret(
     _check_time(fleet, time, clock, like, source)
     fleet = _with_threshold(fleet, given, like, source)
     left_out, rule = dict(found.left_out), "later: all are in service"
+    ended = rows.values[endings][fleet.last_rows] > 0 if endings else fleet.failed
     if not in_service:
         fleet, rule, left_out = outcomes.applied(fleet, rows, left_out, source)
+        check_recoveries(fleet, source)
     if like is None:
         fleet, dropped = _sifted(fleet, given, source)
         left_out |= dropped
     return Export(
-        fleet, _of_unit(unit, fleet, tables), _of_time(time, clock, fleet), rule, left_out
+        fleet, _of_unit(unit, fleet, tables), _of_time(time, clock, fleet), rule, left_out, ended
     )
 
 
 def _name(tables: Sequence[Table]) -> str:
     return abridge([table.source for table in tables], 1)
+
+
+def _column_of_endings(tables: Sequence[Table], given: FleetOptions) -> str | None:
+    free = [n for n in tables[0].names if n not in given.named() and all(t.find(n) for t in tables)]
+    likely = [
+        n for n in names.named(free, names.LIKELY_FAILED) if could_mark_failures(tables[0], n)
+    ]
+    chosen = [given.failed] if given.failed and all(t.find(given.failed) for t in tables) else []
+    return next(iter([*chosen, *names.named(free, names.FAILED), *likely]), None)
 
 
 def _remembered(given: FleetOptions, like: Columns, table: Table) -> FleetOptions:

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rulcore.arrays import FloatArray, IntArray
+from rulcore.arrays import FloatArray
 from rulcore.columns import Threshold
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.io.clock import Clock
+from rulcore.io.marks import could_mark_failures, looks_like_marks, read_marks, says_broken
 from rulcore.io.options import FleetOptions
-from rulcore.io.roles import names
 from rulcore.io.roles.measurements import Measurements
 from rulcore.io.rows import ColumnReader, Rows
 from rulcore.io.tables.dates import holds_dates
@@ -19,10 +19,7 @@ from rulcore.io.tables.table import Table
 
 log = logging.getLogger(__name__)
 
-BROKEN = ("failed", "failure", "fail", "broken", "ausgefallen", "defekt")
-SOUND = ("", "running", "suspended", "censored", "ok", "normal", "healthy", "active", "in service")
-YES = (*BROKEN, "1", "true", "t", "yes", "y", "x", "ja", "wahr", "oui", "vrai", "si", "sí")
-NO = (*SOUND, "0", "false", "f", "no", "n", "nein", "falsch", "non", "faux", "-", "nan")
+AT_LAST_ROW = "at their last row"
 
 
 @dataclass(frozen=True)
@@ -38,16 +35,17 @@ class Outcomes:
 
     @classmethod
     def of(cls, table: Table, found: Measurements, given: FleetOptions, clock: Clock) -> "Outcomes":
-        likely = (name for name in found.likely_marks if _could_mark_failures(table, name))
+        likely = (name for name in found.likely_marks if could_mark_failures(table, name))
         marks = found.failed or next(likely, None)
         dated = bool(marks and clock.kind == "dates" and holds_dates(table, marks))
-        return cls(given, clock, marks, dated, marks != found.failed, found.rul)
+        doubtful = bool(marks and marks != found.failed and not says_broken(table, marks))
+        return cls(given, clock, marks, dated, doubtful, found.rul)
 
     @property
     def readers(self) -> dict[str, ColumnReader]:
         readers: dict[str, ColumnReader] = {self.rul: Table.numbers} if self.rul else {}
         if self.marks:
-            readers[self.marks] = self.clock.dates if self.marks_are_dates else _read_marks
+            readers[self.marks] = self.clock.dates if self.marks_are_dates else read_marks
         return readers
 
     def applied(
@@ -86,7 +84,9 @@ class Outcomes:
                 # Labels are often counted back from the last row, even of a unit that still runs.
                 failures = np.where(np.isnan(failures) & (labelled <= last_seen), np.nan, labelled)
                 evidence[f"as {self.rul!r} counts down"] = labelled
-        rule = ", or ".join(evidence) or "at their last row"
+        if not evidence and given.signals is None:
+            _refuse_unnamed_marks(fleet, source)
+        rule = ", or ".join(evidence) or AT_LAST_ROW
         return replace(fleet, failure_time=failures), rule, left_out
 
     def _marked(self, fleet: Fleet, marks: FloatArray, source: str) -> FloatArray | None:
@@ -98,10 +98,20 @@ class Outcomes:
                 return None
             log.warning(
                 "%s: %d units have readings after their first mark in %r, and fail at that mark. "
-                "If it marks the approach of a failure, rename it `label`.",
+                "If it marks the approach of a failure, rename it `label`. If the parts were "
+                "renewed, give each life a name of its own.",
                 *(source, early, self.marks),
             )
         return None if self.marks_are_doubtful and not marks.any() else failures
+
+
+def _refuse_unnamed_marks(fleet: Fleet, source: str) -> None:
+    for name in fleet.columns.signals:
+        if looks_like_marks(fleet, name):
+            raise InputError(
+                f"{source}: {name!r} looks as if it marks the failed units. If a 1 does, name it "
+                "with --failed. If it does not, choose the signals with --signal."
+            )
 
 
 def orient_threshold(fleet: Fleet, level: float) -> Threshold:
@@ -146,29 +156,6 @@ def failures_by_rul(fleet: Fleet, rul: FloatArray) -> FloatArray:
                 )
             failures[index] = max(ends[-1], time[0])
     return failures
-
-
-def _read_marks(table: Table, name: str) -> FloatArray:
-    """One where a row is marked as failed, zero elsewhere. In `censored`, it is the reverse."""
-    codes, words = _words(table, name)
-    unknown = np.array([word not in YES + NO for word in words])
-    table.refuse(unknown[codes], name, "is not a failure mark. Use 1 and 0")
-    reverse = names.is_named(name, names.CENSORED)
-    failed = [
-        word in BROKEN or (word not in SOUND[1:] and (word in YES) != reverse) for word in words
-    ]
-    return np.array(failed, dtype=float)[codes]
-
-
-def _could_mark_failures(table: Table, name: str) -> bool:
-    """In survival tables an `event` of 1 is a failure. A `status` of 1 could be anything."""
-    known = YES + NO if names.is_named(name, "event") else BROKEN + SOUND
-    return set(_words(table, name)[1]) <= set(known)
-
-
-def _words(table: Table, name: str) -> tuple[IntArray, list[str]]:
-    codes, labels = table.labels(name)
-    return codes, [label.lower().removesuffix(".0") for label in labels]
 
 
 def _known(values: FloatArray) -> FloatArray:

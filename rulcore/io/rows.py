@@ -11,6 +11,7 @@ import pandas as pd
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.errors import InputError, abridge
 from rulcore.io.clock import Clock
+from rulcore.io.doubts import check_restarts
 from rulcore.io.roles.structure import MOSTLY, NEARLY_ALL, distinct_share, is_label, restarts
 from rulcore.io.tables.header import SUMMARY
 from rulcore.io.tables.table import Table
@@ -125,6 +126,8 @@ def _of_table(
         )
     if distinct_share(codes, time) < MOSTLY:
         _refuse_mingled_records(table, unit, codes, time)
+    if clock.kind != "rows":
+        check_restarts(table.source, units, codes, time)
     return Rows(units, codes, time, {name: read(table, name) for name, read in readers.items()})
 
 

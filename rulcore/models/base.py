@@ -1,6 +1,7 @@
 """The base of every model: all that is the same whatever the method."""
 
 import logging
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -43,6 +44,7 @@ class Experience:
     columns: Columns
     life: LifeDistribution
     oldest_age: float
+    fingerprints: IntArray  # of the failed units, so that a test on them can be told
 
 
 class Model(ABC, Generic[SettingsT, StateT]):
@@ -127,6 +129,11 @@ class Model(ABC, Generic[SettingsT, StateT]):
             forecast = replace(forecast, calendar=fleet.calendar[fleet.unit_index[rows]])
         return forecast.noted(np.isinf(forecast.knots[:, -1]), "may outlive the model's horizon")
 
+    def _learned_from(self, fleet: Fleet) -> int:
+        """How many of these failed units were in the training fleet."""
+        own = _fingerprints(fleet.with_columns(self.columns))
+        return int(np.isin(own, self._require_fitted()[0].fingerprints).sum())
+
     def _content(self) -> dict[str, Any]:
         experience, state = self._require_fitted()
         return {
@@ -158,7 +165,9 @@ class Model(ABC, Generic[SettingsT, StateT]):
             log.warning("Failed units: %d. With so few, coverage cannot be checked.", failed)
         fleet = fleet.until_failure()
         oldest_age = float(max(fleet.time.max(), fleet.failure_time[fleet.failed].max(initial=0)))
-        experience = Experience(fleet.columns, LifeDistribution.fit(fleet), oldest_age)
+        experience = Experience(
+            fleet.columns, LifeDistribution.fit(fleet), oldest_age, _fingerprints(fleet)
+        )
         self._fitted = experience, learn(fleet)
         return self
 
@@ -176,6 +185,12 @@ class Model(ABC, Generic[SettingsT, StateT]):
         if self._fitted is None:
             raise InputError(f"This {self.name} model is not fitted yet. Call fit(fleet) first.")
         return self._fitted
+
+
+def _fingerprints(fleet: Fleet) -> IntArray:
+    """Of each failed unit's life and first reading, which survive a renaming."""
+    facts = np.column_stack([fleet.failure_time, fleet.signals[fleet.first_rows]])[fleet.failed]
+    return np.array([zlib.crc32(row.tobytes()) for row in facts.astype(np.float32)], np.int64)
 
 
 def _past_threshold(fleet: Fleet) -> BoolArray:

@@ -3,6 +3,7 @@
 import logging
 import shutil
 from collections.abc import Collection
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -35,6 +36,13 @@ def kept() -> pd.DataFrame | None:
     chosen = [older[n] for n in evenly(len(older), MOST_RUNS - len(newer))] + newer
     tables = [table for table in map(_read, chosen) if table is not None]
     return pd.concat(tables, ignore_index=True) if tables else None
+
+
+def last_origins() -> "pd.Series[float] | None":
+    """By unit, the first date of its record in the last run, in seconds since 1970."""
+    with suppress(IndexError, OSError, KeyError, ValueError, pa.ArrowException):
+        return pd.read_parquet(_files()[-1]).set_index("unit")["origin"]
+    return None
 
 
 def vanished(forecasts: pd.DataFrame, known: Collection[str]) -> list[str]:

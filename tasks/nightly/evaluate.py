@@ -11,14 +11,21 @@ from rulcore.accuracy import Accuracy
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_json
+from rulcore.io.outcomes import AT_LAST_ROW
 from rulcore.models.base import Model
 from rulcore.validation import Trial, quietly, readings_in_service
 from tasks.nightly import paths
 from tasks.nightly.fleet_files import load_fleet
 from tasks.nightly.params import NightlyParams
-from tasks.nightly.release import Release
+from tasks.nightly.release import Card, Release
 
 log = logging.getLogger(__name__)
+
+MOST_LOST = 0.2  # of the failed units' lives
+SHRUNK = (
+    "A retrained model was turned down, as the history has lost failures or their lives have "
+    "shrunk. Was the export cut off?"
+)
 
 
 class Verdict(BaseModel):
@@ -68,9 +75,12 @@ def _judge(candidate: Release, current: Release, history: Fleet, params: Nightly
     if _target(old) != _target(new) or not _still_applies(old, history, params):
         reason = "It took over untested: the signals, threshold, cap or unit of time were changed."
         return Verdict(promoted=True, reason=reason)
+    if _has_shrunk(candidate.card(), current.card(), params):
+        return Verdict(promoted=False, reason=SHRUNK)
     unseen = _unseen(history, candidate, current)
     if unseen is None:
-        return _by_numbers(candidate.card().failed_units, current.card().failed_units)
+        reason = "It took over untested, as no failed unit is new to both it and the one before."
+        return Verdict(promoted=True, reason=reason)
 
     trial = Trial.of(unseen, new.rul_cap)
     ours, theirs = (
@@ -91,13 +101,18 @@ def _judge(candidate: Release, current: Release, history: Fleet, params: Nightly
     )
 
 
-def _by_numbers(ours: int, theirs: int) -> Verdict:
-    """A history that has lost failures is more likely a bad export than news."""
-    why = "no failed unit is new to both models"
-    if ours >= theirs:
-        return Verdict(promoted=True, reason=f"It took over untested, as {why}.")
-    reason = f"A retrained one was turned down: it knows fewer failures, and {why}."
-    return Verdict(promoted=False, reason=reason)
+def _has_shrunk(now: Card, before: Card, params: NightlyParams) -> bool:
+    """Held-out units cannot show a bad export, since their truth comes from it too."""
+    if now.columns != before.columns:
+        return False
+    if now.failure_rule == AT_LAST_ROW != before.failure_rule:
+        raise InputError(
+            f"{params.data.history} no longer says which units failed. They used to fail "
+            f"{before.failure_rule}. Export it again."
+        )
+    changes = [np.sign(now.lives[n] - life) for n, life in before.lives.items() if n in now.lives]
+    cut_short = -sum(changes) > max(MOST_LOST * len(changes), 2 * len(changes) ** 0.5)
+    return cut_short or sum(now.lives.values()) < (1 - MOST_LOST) * sum(before.lives.values())
 
 
 def _target(model: Model[Any, Any]) -> tuple[object, ...]:

@@ -23,5 +23,7 @@ def run(params: NightlyParams) -> None:
     write_table(outlook.plan, paths.PLAN)
     write_table(outlook.spares, paths.SPARES)
     kept = outlook.plan.merge(to_keep(forecast, fleet).drop(columns="time"), on="unit")
+    if fleet.calendar:
+        kept["origin"] = kept.unit.map(dict(zip(fleet.units, fleet.calendar.origin, strict=True)))
     write_table(kept.assign(model=release.identity[:12]), paths.TO_KEEP)
     log.info("Due within %g: %d of %d units.", outlook.horizon, outlook.due, len(forecast))

@@ -4,17 +4,18 @@ import hashlib
 import logging
 
 import numpy as np
+import pandas as pd
 
 from rulcore.arrays import BoolArray
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_json
-from rulcore.io.fleets import read_export
+from rulcore.io.fleets import Export, read_export
 from rulcore.io.options import FleetOptions
 from rulcore.models.auto.contest import can_choose
 from rulcore.notices import keeping_notices
 from rulcore.track_record import SAME_READING
-from tasks.nightly import paths
+from tasks.nightly import archive, paths
 from tasks.nightly.fleet_files import save_fleet
 from tasks.nightly.params import Data, NightlyParams
 
@@ -23,21 +24,24 @@ log = logging.getLogger(__name__)
 
 def run(params: NightlyParams) -> None:
     with keeping_notices() as notices:
-        history, in_service = read_fleets(params.data, params.columns)
+        export, in_service = read_fleets(params.data, params.columns)
+    history = export.fleet
+    _refuse_a_moving_window(in_service, params.data)
     save_fleet(history, paths.HISTORY)
     save_fleet(in_service, paths.IN_SERVICE)
     write_json({"notices": notices}, paths.NOTICES)
-    write_json(_failures(history), paths.FAILURES)
+    write_json({"rule": export.failures, **_failures(history)}, paths.FAILURES)
 
 
-def read_fleets(data: Data, options: FleetOptions) -> tuple[Fleet, Fleet]:
+def read_fleets(data: Data, options: FleetOptions) -> tuple[Export, Fleet]:
     """The history, and the units in service."""
-    history = read_export(data.history, options).fleet
-    listed = read_export(data.in_service, options, history.columns, in_service=True).fleet
-    running = ~_have_failed(listed, history)
+    past = read_export(data.history, options)
+    present = read_export(data.in_service, options, past.fleet.columns, in_service=True)
+    history, listed = past.fleet, present.fleet
+    running = ~(present.ended | _have_failed(listed, history))
     if not running.any():
         raise InputError(
-            f"Every unit in {data.in_service} has failed in the history, so none is in service. "
+            f"Every unit in {data.in_service} has failed, so none is in service. "
             "Name the file of the running units, or the column that marks the failed ones."
         )
     in_service = listed.where(running[listed.unit_index])
@@ -45,8 +49,21 @@ def read_fleets(data: Data, options: FleetOptions) -> tuple[Fleet, Fleet]:
         raise InputError(f"{data.in_service} has no reading of {abridge(lost)}. Export it again.")
     failed = history.failed.sum()
     log.info("History: %d units, of which %d failed.", len(history.units), failed)
-    log.info("In service: %d units. Left out as failed: %d.", running.sum(), (~running).sum())
-    return history, in_service
+    log.info("In service: %d units. Failed or removed: %d.", running.sum(), (~running).sum())
+    return past, in_service
+
+
+def _refuse_a_moving_window(fleet: Fleet, data: Data) -> None:
+    """Ages are counted from the first dates. One unit's may move, when its part is renewed."""
+    if fleet.calendar is None or (before := archive.last_origins()) is None:
+        return
+    moves = pd.Series(fleet.calendar.origin, fleet.units).sub(before).dropna()
+    if (moved := (moves > 1).sum()) > max(len(moves) / 2, 1):
+        raise InputError(
+            f"In {data.in_service}, {moved} units' records begin later than in the last run, so "
+            "they would look younger. Export whole records, or a column of ages. If all these "
+            "parts were renewed, give them new names."
+        )
 
 
 def _have_failed(listed: Fleet, history: Fleet) -> BoolArray:

@@ -15,16 +15,23 @@ from pydantic import BaseModel, ValidationError
 import rulcore
 from rulcore.io import store
 from rulcore.io.atomic import copy_folder
+from rulcore.io.options import FleetOptions
 from rulcore.models.base import Model
 
 MODEL, TWIN, CARD = "model", ".twin", ".card.json"
 
 
 class Card(BaseModel):
-    failed_units: int
+    lives: dict[str, float]  # of the failed units
+    failure_rule: str
+    columns: FleetOptions  # as they were in params.yaml
     twin_saw: list[str] | None  # None if too few units had failed to hold any out
     notices: list[str]
     reason: str = ""  # why it came to serve
+
+    @property
+    def failed_units(self) -> int:
+        return len(self.lives)
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from rulcore.errors import abridge
 from rulcore.report.pages.fleet import DRIFTS, Evidence, write_fleet_page
 from rulcore.track_record import TrackRecord
 from tasks.nightly import archive, paths
-from tasks.nightly.evaluate import Evaluation
+from tasks.nightly.evaluate import SHRUNK, Evaluation
 from tasks.nightly.fleet_files import load_fleet
 from tasks.nightly.params import NightlyParams
 from tasks.nightly.release import Release
@@ -24,7 +24,7 @@ def run(params: NightlyParams) -> None:
     fleets = [load_fleet(p).with_columns(model.columns) for p in (paths.HISTORY, paths.IN_SERVICE)]
     plan, spares = map(pd.read_parquet, (paths.PLAN, paths.SPARES))
 
-    record, warnings = None, []
+    record, warnings = None, [SHRUNK] if evaluation.verdict.reason == SHRUNK else []
     if (kept := archive.kept()) is not None:
         record = TrackRecord.of(kept, fleets)
         if gone := archive.vanished(kept, {*fleets[0].units, *fleets[1].units}):

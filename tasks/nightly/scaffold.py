@@ -29,7 +29,7 @@ def write_workspace(folder: Path, data: Data | None, options: FleetOptions) -> N
         data = DEMO
         _write_demo(folder)
     else:
-        columns = read_fleets(data, options)[0].columns
+        columns = read_fleets(data, options)[0].fleet.columns
         # Left to be found anew, these could change as the history grows, and the horizon with them.
         settled = {"time_unit": columns.time_unit, "date_format": columns.date_format}
         options = options.model_copy(update=settled)

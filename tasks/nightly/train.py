@@ -1,10 +1,12 @@
 """Stage: fit a candidate on the whole history, and its twin without the held-out units."""
 
+import json
 import logging
 import zlib
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import rulcore
 from rulcore.arrays import BoolArray
@@ -40,7 +42,13 @@ def run(params: NightlyParams) -> None:
             twin_saw = list(rest.units)
         except InputError as error:
             log.warning("The model cannot be tested: with those units held out: %s", error)
-    card = Card(failed_units=history.failed.sum(), twin_saw=twin_saw, notices=notices)
+    card = Card(
+        lives=pd.Series(history.failure_time, history.units).dropna().to_dict(),
+        failure_rule=json.loads(paths.FAILURES.read_bytes())["rule"],
+        columns=params.columns,
+        twin_saw=twin_saw,
+        notices=notices,
+    )
     Release(paths.CANDIDATE).write_card(card)
 
 

@@ -138,6 +138,18 @@ def test_plan_and_backtest(rul):
     assert policies["run to failure"]["failures_missed"] == 5
 
 
+def test_a_plan_leaves_out_units_that_are_out_of_service(rul):
+    table = pd.read_csv("service.csv")
+    status = table.unit.map({1: "Failed", 2: "Removed"}).fillna("Running")
+    table.assign(status=status).to_csv("all.csv", index=False)
+    assert set(pd.read_csv(io.StringIO(rul("plan model all.csv").out)).unit) == {3, 4, 5}
+
+
+def test_training_units_do_not_pass_for_held_out_ones(rul):
+    refusal = rul("report model service.csv --held-out history.csv --out page.html", code=2)
+    assert "learned from 30 of the units" in refusal.err
+
+
 def test_predict_imports_only_what_its_model_needs(folder):
     code = "import sys, flows.cli; flows.cli.main(sys.argv[1:]); print(*sys.modules)"
     command = [sys.executable, "-c", code, "predict", "model", "service.csv", "--out", "out.csv"]

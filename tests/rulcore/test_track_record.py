@@ -11,14 +11,14 @@ from tests.fleets import forecast_of
 SPREAD = 0.3
 
 
-def record_of(lives, watched, run=0, reading=0.0):
+def record_of(lives, watched, run=0, reading=0.0, cap=np.inf):
     """New units with log-normal forecasts about 100, as known after they were `watched` so long."""
     names = np.arange(len(lives)) + 1000 * run
     new = pd.DataFrame({"unit": names, "time": 0.0, "x": 0.0, "failed": False})
     later = new.assign(time=np.minimum(lives, watched), failed=lives <= watched)
     fleet = rulcore.read_fleet(new)
     forecast = forecast_of(np.tile(100 * np.exp(SPREAD * ndtri(LEVELS)), (len(lives), 1)))
-    kept = to_keep(forecast, fleet).assign(unit=fleet.units, run=run)
+    kept = to_keep(forecast.capped(cap), fleet).assign(unit=fleet.units, run=run)
     return TrackRecord.of(kept, [rulcore.read_fleet(pd.concat([new.assign(x=reading), later]))])
 
 
@@ -45,6 +45,10 @@ def test_sound_forecasts_rarely_raise_the_alarm_even_when_all_failures_so_far_we
 @pytest.mark.parametrize(("median", "watched", "side"), [(70, 55, "early"), (140, 300, "late")])
 def test_a_change_in_lives_is_noticed(median, watched, side):
     assert record_of(lives(0, median=median), watched).drift == side
+
+
+def test_a_cap_does_not_hide_early_failures():
+    assert record_of(np.repeat([5.0, 100], [10, 190]), watched=10, cap=20).drift == "early"
 
 
 def test_a_long_good_record_does_not_hide_a_new_drift():

@@ -119,6 +119,34 @@ def test_a_bad_export_changes_nothing(capsys, history, in_service, message):
     assert current() == before
 
 
+def test_a_history_that_lost_its_marks_is_refused(capsys):
+    export(OLD.assign(failed=OLD.unit > 3), YOUNG)
+    night()
+    export(OLD, YOUNG)
+    assert night() == 2
+    assert "no longer says which units failed" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("history", [OLD[OLD.unit < 9], OLD.groupby("unit").head(-5)])
+def test_a_history_that_shrank_does_not_replace_the_model(history):
+    night()
+    serving = Release(paths.CURRENT).identity
+    export(history, YOUNG)
+    assert (night(), Release(paths.CURRENT).identity) == (0, serving)
+    assert "Was the export cut off?" in paths.CURRENT_REPORT.read_text()
+
+
+def test_dated_records_must_keep_their_beginning(capsys):
+    def dated(table):
+        return table.assign(time=pd.Timestamp("2024-01-01") + pd.to_timedelta(table.time, "D"))
+
+    export(dated(OLD), dated(YOUNG))
+    assert night() == 0
+    export(dated(OLD), dated(YOUNG[YOUNG.time > 20]))
+    assert night() == 2
+    assert "would look younger" in capsys.readouterr().err
+
+
 def test_failures_that_come_too_soon_show_as_drift():
     night()
     (paths.CURRENT / "my notes.txt").write_text("kept")

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rulcore.arrays import FloatArray, IntArray
+from rulcore.arrays import IntArray
 from rulcore.errors import InputError
 from rulcore.io.roles import names, structure
 from rulcore.io.roles.names import is_named, named
 from rulcore.io.roles.structure import MOSTLY, distinct_share, is_label
-from rulcore.io.tables.dates import holds_dates, holds_durations
+from rulcore.io.roles.times import named_times, ticks
 from rulcore.io.tables.table import Table
 
 AS_GIVEN, BY_NAME, BY_STRUCTURE = "as given", "by its name", "by its values"
@@ -30,15 +30,18 @@ def find_keys(table: Table, free: Sequence[str], unit: Key, time: Key) -> tuple[
         unit = _only(table, candidates, "--unit", BY_NAME)
     free = [name for name in free if name != unit.column]
     if not time_given:
-        time = _only(table, _named_times(table, free, _codes(table, unit)), "--time", BY_NAME)
+        time = _only(table, named_times(table, free, _codes(table, unit)), "--time", BY_NAME)
         if time.column and not is_named(time.column, f"{names.TIME}|{names.DATE}|{names.USAGE}"):
             time = Key(time.column, BY_STRUCTURE)
     free = [name for name in free if name != time.column]
 
     if time.column and not unit_given and not _names_records(table, unit, time):
-        others = structure.units_beside(table, free, _ticks(table, time.column))
+        others = structure.units_beside(table, free, ticks(table, time.column))
         if others or (unit.column and not is_named(unit.column, names.UNIT)):
             unit = _only(table, others, "--unit", BY_STRUCTURE)
+    elif time.column and not unit_given and (rivals := _rivals(table, free, unit, time.column)):
+        named_one = [unit.column] if unit.column and _codes(table, unit).any() else []
+        unit = _only(table, [*named_one, *rivals], "--unit", BY_STRUCTURE)
     elif not time.column and unit.column:
         clocks = structure.times_within(table, free, _codes(table, unit))
         time = _only(table, clocks, "--time", BY_STRUCTURE)
@@ -73,70 +76,41 @@ def _keeping_times_apart(table: Table, units: list[str], time: str | None) -> li
     clocks = [time] if time else named(table.names, f"{names.TIME}|{names.DATE}")
     if len(units) < 2 or not clocks:
         return units
-    ticks = _ticks(table, clocks[0])
-    shares = {name: distinct_share(table.labels(name)[0], ticks) for name in units}
+    clock = ticks(table, clocks[0])
+    shares = {name: distinct_share(table.labels(name)[0], clock) for name in units}
     return [name for name in units if shares[name] == max(shares.values())]
 
 
-def _named_times(table: Table, free: Sequence[str], unit: IntArray) -> list[str]:
-    """An age comes before a date, unless it tells a unit's rows apart less well."""
-    clocks = named(free, names.TIME)
-    ranks = [
-        [n for n in clocks if table.holds_numbers(n)],
-        [n for n in free if holds_dates(table, n)],
-        [n for n in named(free, names.DATE) if table.holds_numbers(n) and n.lower() != "data"],
-        [n for n in clocks if holds_durations(table, n)],
-        [n for n in named(free, names.USAGE) if table.holds_numbers(n)],
-    ]
-    ranks = [rank for rank in ranks if rank] or [clocks]
-    candidates = [name for rank in ranks for name in rank]
-    if len(candidates) < 2:
-        return candidates
-    shares = {name: distinct_share(unit, _ticks(table, name)) for name in candidates}
-    telling = ([n for n in rank if shares[n] >= MOSTLY * max(shares.values())] for rank in ranks)
-    return next(filter(None, telling))
-
-
-def time_of_day(table: Table, date: str) -> str | None:
-    """The column that gives the hour, if `date` gives just the day."""
-    if not holds_dates(table, date) or table.mostly(date, r".*[0-9]:[0-9].*"):
-        return None
-    clocks = named(table.names, names.TIME_OF_DAY)
-    return next((name for name in clocks if name != date and holds_durations(table, name)), None)
+def _rivals(table: Table, free: Sequence[str], unit: Key, time: str) -> list[str]:
+    """If the time runs back within the named unit: the columns within which it never does."""
+    clock = ticks(table, time)
+    if not MOSTLY < structure.Layout.of(_codes(table, unit), clock).rising < 1:
+        return []
+    return structure.units_of_rising_blocks(table, free, clock)
 
 
 def _names_records(table: Table, unit: Key, time: Key) -> bool:
     """Whether the unit that was found by name holds up beside the time."""
     if not (unit.column and time.column):
         return False
-    codes, ticks = _codes(table, unit), _ticks(table, time.column)
-    if distinct_share(codes, ticks) < MOSTLY:
+    codes, clock = _codes(table, unit), ticks(table, time.column)
+    if distinct_share(codes, clock) < MOSTLY:
         return not structure.units_beside(
-            table, [n for n in table.names if n != time.column], ticks
+            table, [n for n in table.names if n != time.column], clock
         )
     if is_named(unit.column, names.UNIT):
         return True
-    one_record = bool((np.diff(ticks) > 0).all()) and len(table) > structure.SHORTEST_RUN
+    one_record = bool((np.diff(clock) > 0).all()) and len(table) > structure.SHORTEST_RUN
     if codes.max() + 1 == len(table):  # it numbers the rows, or each unit has one reading
         others = [name for name in table.names if name not in (unit.column, time.column)]
-        several_runs = 1 < structure.restarts(ticks).sum() < len(table) / structure.SHORTEST_RUN
-        return not (one_record or several_runs or structure.units_beside(table, others, ticks))
+        several_runs = 1 < structure.restarts(clock).sum() < len(table) / structure.SHORTEST_RUN
+        return not (one_record or several_runs or structure.units_beside(table, others, clock))
     is_identifier = is_named(unit.column, names.IDENTIFIER) or not table.holds_numbers(unit.column)
     return is_identifier or not one_record
 
 
 def _codes(table: Table, unit: Key) -> IntArray:
     return table.labels(unit.column)[0] if unit.column else np.zeros(len(table), dtype=int)
-
-
-def _ticks(table: Table, name: str) -> FloatArray:
-    """Numbers that are equal where the times are. Dates count up as they first appear."""
-    if table.holds_numbers(name):
-        return table.numbers(name)
-    ticks = table.labels(name)[0].astype(float)
-    if clock := time_of_day(table, name):
-        ticks += table.labels(clock)[0] / len(table)
-    return ticks
 
 
 def _only(table: Table, candidates: Sequence[str], option: str, found: str) -> Key:

@@ -42,6 +42,14 @@ _DATE = "date|datetime|time ?stamp|datum|zeitstempel|fecha|horodatage|дата|�
 DATE = rf"(.* )?({_DATE})( .*)?|data|ts"
 TIME_OF_DAY = r"time|time of day|clock|hour|zeit|uhrzeit|heure|hora|ora|tijd"
 
+DATE_PARTS = {
+    "year": "year|jahr|annee|ano|anno",
+    "month": "month|monat|mois|mes|mese",
+    "day": "day|tag|jour|dia|giorno",
+    "hour": "hour|stunde|heure|hora|ora",
+    "minute": "minute",
+}
+
 CONDITION = r"((op|operational|operating) ?)?(setting|condition|regime)s?( ?\d+)?|op ?\d+"
 # These are conditions in one fleet and show wear in another.
 LIKELY_CONDITION = (
@@ -61,9 +69,10 @@ RUL = (
 CENSORED = r"(is )?(censored|suspended)"
 FAILED = (
     rf"((is|has) )?(failed|failure)|{CENSORED}|ausgefallen|ausfall|defaillance|panne|fallo|falla"
-    r"|failure date|date of failure|failed (at|on)"
+    r"|(machine|unit|part) fail(ed|ure)|fail(ed|ure) (flag|indicator|event)|(is )?broken|defekt"
+    r"|failure date|date of failure|failed (at|on)|ausfalldatum|date de panne|fecha de fall[ao]"
 )
-LIKELY_FAILED = r"event|status|state|outcome"
+LIKELY_FAILED = r"event|(.* )?status|state|outcome|fault|breakdown|zustand|etat|estado"
 ANSWER = rf"{RUL}|{FAILED}|event|label ?\d*|target|life(time)?|(failure|max) ({_CLOCK})"
 
 
@@ -73,6 +82,11 @@ def named(names: Sequence[str], pattern: str) -> list[str]:
 
 def is_named(name: str, pattern: str) -> bool:
     return bool(re.fullmatch(pattern, _words(name)))
+
+
+def only_sounds_like_time(name: str) -> bool:
+    """A temperature called T, or how long one cycle takes."""
+    return bool(re.search(r"°|℃|(?i:deg|[(\[][kcf][)\]])", name)) or is_named(name, "cycle ?time")
 
 
 def _words(name: str) -> str:

@@ -100,6 +100,11 @@ def units_beside(table: Table, free: Sequence[str], time: FloatArray) -> list[st
     return _best(merits)
 
 
+def units_of_rising_blocks(table: Table, free: Sequence[str], time: FloatArray) -> list[str]:
+    layouts = {name: Layout.of(unit, time) for name, unit in _possible_units(table, free).items()}
+    return [name for name, layout in layouts.items() if layout.blocks and layout.rising == 1]
+
+
 def units_and_times(table: Table, free: Sequence[str]) -> list[tuple[str, str]]:
     """The likeliest pairs, where the names give neither."""
     merits = {}

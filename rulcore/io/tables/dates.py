@@ -19,15 +19,16 @@ if TYPE_CHECKING:
 DAY_FIRST, MONTH_FIRST = ORDERS = ("day-first", "month-first")
 
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_YEAR_FIRST = r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})"
+_YEAR_FIRST = r"([0-9]{4})[-/.年]([0-9]{1,2})[-/.月]([0-9]{1,2})日?"
 _YEAR_LAST = r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4}|[0-9]{2})\b"
-_MONTH_NAMED = rf"(?:[0-9]{{1,2}}[- ]?{_MONTH}[- ]?|{_MONTH} [0-9]{{1,2}},? )[0-9]{{2,4}}"
+_WEEKDAY = r"(?:(?i:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+_MONTH_NAMED = rf"{_WEEKDAY}(?:[0-9]{{1,2}}[- ]?{_MONTH}[- ]?|{_MONTH} [0-9]{{1,2}},? )[0-9]{{2,4}}"
 _COMPACT = r"[0-9]{8}T[0-9]{4}"
 _REST = r"(?:[^0-9].*)?"
 DATE = (
     rf"(?:{_YEAR_FIRST}|{_YEAR_LAST}|{_MONTH_NAMED}){_REST}|{_COMPACT}.*|[12][0-9]{{3}}-[01][0-9]"
 )
-CLOCK = r"[0-9]+:[0-5][0-9](?::[0-5][0-9](?:[.,][0-9]+)?)?"
+CLOCK = r"[0-9]+:[0-5][0-9](?::[0-5][0-9](?:[.,][0-9]+)?)?(?: ?[AaPp][Mm])?"
 ZONED = r".*[0-9]:?[0-9]{2}(?:[.,][0-9]+)? ?(?:Z|UTC|GMT|[-+][0-9]{2}(?::?[0-9]{2})?)"
 
 DAY = 86400.0
@@ -105,8 +106,11 @@ def read_durations(table: Table, name: str) -> FloatArray:
         return table.column(name).dt.total_seconds().to_numpy(float, na_value=np.nan)
     text = table.text(name)
     table.refuse(~text.str.fullmatch(CLOCK), name, "is not a time such as 12:30:00")
-    parts = text.str.replace(",", ".").str.split(":", expand=True).astype(float).fillna(0)
-    return parts.to_numpy() @ np.array([3600.0, 60.0, 1.0])[: parts.shape[1]]
+    digits = text.str.replace(",", ".").str.rstrip("AaPpMm ")
+    parts = digits.str.split(":", expand=True).astype(float).fillna(0)
+    seconds = parts.to_numpy() @ np.array([3600.0, 60.0, 1.0])[: parts.shape[1]]
+    of_half_a_day = seconds % (DAY / 2) + DAY / 2 * text.str.contains("[Pp]").to_numpy()
+    return np.where(text.str.contains("[Mm]"), of_half_a_day, seconds)
 
 
 def numbers_as_dates(values: FloatArray, named_as_date: bool) -> FloatArray | None:

@@ -1,6 +1,7 @@
 "use strict";
 
 const PAGE = 100;
+const FITTING = 8; // rows that show without scrolling
 const byId = (id) => document.getElementById(id);
 const { units, signals } = JSON.parse(byId("charts").textContent);
 const body = document.querySelector("#ranking tbody");
@@ -23,7 +24,7 @@ function list() {
   body.replaceChildren(...shown);
   byId("more").hidden = shown.length === matching.length;
   byId("count").textContent =
-    shown.length === rows.length ? "" : `Showing ${shown.length} of ${matching.length} units.`;
+    shown.length > FITTING ? `Scroll the table for ${shown.length} of ${matching.length} units.` : "";
   return matching;
 }
 

@@ -36,9 +36,9 @@ def test_dates_that_are_written_as_numbers(dates):
     assert fleet.to_frame()["Date"].astype(str).tolist() == ["2024-02-03", "2024-03-14"]
 
 
-def test_the_hour_may_have_its_own_column():
-    table = pd.DataFrame({"unit": "a", "Date": "2024-02-03", "Time": ["08:00", "11:00"], "x": 0.0})
-    fleet = read_fleet(table)
+@pytest.mark.parametrize("hour", [["08:00", "11:00"], ["10:00 AM", "1:00 PM"], [8, 11]])
+def test_the_hour_may_have_its_own_column(hour):
+    fleet = read_fleet(pd.DataFrame({"unit": "a", "Date": "2024-02-03", "Hour": hour, "x": 0.0}))
     assert (fleet.time.tolist(), fleet.columns.time_unit) == ([0, 3], "hours")
 
 
@@ -55,6 +55,12 @@ def test_day_and_month_that_cannot_be_told_apart_ask_for_a_format():
 def test_one_bad_date_is_refused(odd):
     with pytest.raises(InputError, match="column 'when'"):
         read(["2024-01-01", "2024-01-02", "2024-01-03", odd])
+
+
+@pytest.mark.parametrize("stray", ["1970-01-01", "2204-01-05"])
+def test_a_stray_year_is_refused(stray):
+    with pytest.raises(InputError, match="years from every other date"):
+        read([*(f"2024-01-{day}" for day in range(10, 25)), stray])
 
 
 def test_forecasts_are_also_dates_in_the_models_unit(tmp_path):

@@ -93,3 +93,67 @@ def test_a_missing_column_is_named_and_an_extra_one_ignored():
     assert_same_records(read_fleet(TABLE.assign(extra=1.5).iloc[:, ::-1], like=FLEET.columns))
     with pytest.raises(InputError, match="no column 'sensor_2'"):
         read_fleet(TABLE.drop(columns="sensor_2"), like=FLEET.columns)
+
+
+DATES = pd.Timestamp("2024-01-20") + pd.to_timedelta(TABLE.time - 1, "D")
+DATED = TABLE.drop(columns="time")
+NOISE = np.random.default_rng(0).uniform(10, 24, len(TABLE))
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"date": DATES, "T (°C)": NOISE},
+        {"date": DATES, "Run hours": NOISE},
+        {"year": DATES.dt.year, "month": DATES.dt.month, "day": DATES.dt.day},
+        {"read": DATES.dt.strftime("%a %d %b %Y")},
+        {"read": DATES.dt.strftime("%Y年%m月%d日")},
+    ],
+)
+def test_the_date_is_the_time_unless_an_age_rises_with_it(columns):
+    np.testing.assert_array_equal(read_fleet(DATED.assign(**columns)).time, FLEET.time - 1)
+    assert read_fleet(TABLE.assign(**columns)).columns.time == "time"
+
+
+def test_a_date_that_cannot_be_read_is_not_passed_over():
+    with pytest.raises(InputError, match="--date-format"):
+        read_fleet(DATED.assign(gelesen=DATES.dt.strftime("%d. Mär %Y")))
+
+
+def test_a_column_named_like_the_unit_must_hold_whole_records():
+    table = TABLE.rename(columns={"unit": "Gearbox"}).assign(time=TABLE.time + NOISE / 30)
+    assert read_fleet(table.assign(Unit="mm/s")).columns.unit == "Gearbox"
+    with pytest.raises(InputError, match="'Equipment' or 'Gearbox' could be --unit"):
+        read_fleet(table.assign(Equipment=np.where(TABLE.unit < "4", "Pump", "Fan")))
+
+
+def test_two_lives_under_one_name_get_a_warning(caplog):
+    read_fleet(TABLE.assign(unit=TABLE.unit.replace("2", "1")))
+    assert "the time starts again within unit 1." in caplog.text
+
+
+ENDS = (FLEET.rul == 0) & (TABLE.unit < "5")
+
+
+@pytest.mark.parametrize(
+    "marks",
+    [
+        {"Machine failure": 1 * ENDS},
+        {"Status": np.where(ENDS, "Failed", "Standby")},
+        {"failed": np.where(ENDS, "F", "")},
+        {"failed": np.where(ENDS, "t", "f")},
+    ],
+)
+def test_marks_of_many_kinds_leave_the_rest_running(marks):
+    assert read_fleet(TABLE.assign(**marks)).failed.tolist() == [True] * 4 + [False] * 2
+
+
+@pytest.mark.parametrize("marks", [{"kaputt": 1 * ENDS}, {"status": 1 * (TABLE.unit < "5")}])
+def test_what_only_looks_like_marks_is_asked_about(marks):
+    with pytest.raises(InputError, match="name it with --failed"):
+        read_fleet(TABLE.assign(**marks))
+
+
+def test_a_signal_that_comes_back_from_the_threshold_gets_a_warning(caplog):
+    read_fleet(pd.DataFrame({"unit": "a", "time": range(6), "x": [0, 3, 6, 0, 1, 2]}), threshold=5)
+    assert "unit a crosses the threshold and comes well back" in caplog.text
