@@ -38,6 +38,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -111,6 +112,7 @@ stages:
         - rulcore/io/clock.py
         - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -190,6 +192,7 @@ stages:
         - rulcore/io/clock.py
         - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -290,6 +293,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -386,6 +390,7 @@ stages:
         - rulcore/io/clock.py
         - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -463,6 +468,7 @@ stages:
         - rulcore/io/clock.py
         - rulcore/io/doubts.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -568,6 +574,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -669,6 +676,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -862,6 +870,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -938,6 +947,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -1008,6 +1018,7 @@ stages:
       - rulcore/io/clock.py
       - rulcore/io/doubts.py
       - rulcore/io/fleets.py
+      - rulcore/io/interpretation.py
       - rulcore/io/marks.py
       - rulcore/io/options.py
       - rulcore/io/outcomes.py
@@ -1069,6 +1080,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -1149,6 +1161,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -1223,6 +1236,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py
@@ -1410,6 +1424,7 @@ stages:
         - rulcore/io/doubts.py
         - rulcore/io/export.py
         - rulcore/io/fleets.py
+        - rulcore/io/interpretation.py
         - rulcore/io/marks.py
         - rulcore/io/options.py
         - rulcore/io/outcomes.py

@@ -9,6 +9,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from flows import options
 from rulcore import __version__
 from rulcore.models.registry import DEFAULT_MODEL
 from rulcore.simulate.registry import SIMULATORS
@@ -20,12 +21,12 @@ if TYPE_CHECKING:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = build_parser().parse_args(arguments)
+    given = build_parser().parse_args(arguments)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a unit's name in an ASCII locale
     try:
         return run_reporting_errors(
-            lambda: import_module(f"flows.commands.{options.command}").run(options)
+            lambda: import_module(f"flows.commands.{given.command}").run(given)
         )
     except BrokenPipeError:  # a reader such as `head` has seen enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -49,14 +50,14 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _add_inspect_command(commands: "Commands") -> None:
     inspect = _command(commands, "inspect", "show how a fleet's files are understood")
-    _add_files(inspect)
+    options.add_files(inspect)
     inspect.add_argument("--json", action="store_true", help="print the findings as JSON")
-    _add_fleet_options(inspect)
+    options.add_fleet_options(inspect)
 
 
 def _add_model_commands(commands: "Commands") -> None:
     fit = _command(commands, "fit", "learn a model from a fleet's history")
-    _add_files(fit)
+    options.add_files(fit)
     fit.add_argument("--out", type=Path, required=True, metavar="MODEL_DIR", help="where to save")
     fit.add_argument(
         "--model", default=DEFAULT_MODEL, metavar="NAME", help="see `rul models` (%(default)s)"
@@ -64,23 +65,23 @@ def _add_model_commands(commands: "Commands") -> None:
     fit.add_argument(
         "--calibrate", action="store_true", help="correct the intervals by cross-validation"
     )
-    _add_cap(fit)
-    _add_settings(fit, "a setting of the model; `rul models NAME` lists them")
-    _add_fleet_options(fit)
+    options.add_cap(fit)
+    options.add_settings(fit, "a setting of the model; `rul models NAME` lists them")
+    options.add_fleet_options(fit)
 
     compare = _command(commands, "compare", "rank the models on a fleet, by cross-validation")
-    _add_files(compare)
+    options.add_files(compare)
     compare.add_argument(
         "--model", action="append", metavar="NAME", help="try this, whatever it costs; repeatable"
     )
-    _add_cap(compare)
-    _add_level(compare)
+    options.add_cap(compare)
+    options.add_level(compare)
     compare.add_argument("--json", action="store_true", help="print the metrics as JSON")
-    _add_settings(compare, "a setting of auto, such as budget=600")
-    _add_fleet_options(compare)
+    options.add_settings(compare, "a setting of auto, such as budget=600")
+    options.add_fleet_options(compare)
 
     predict = _command(commands, "predict", "forecast the remaining life of each unit")
-    _add_model_and_files(predict)
+    options.add_model_and_files(predict)
     predict.add_argument("--out", type=Path, metavar="FILE", help="write .csv or .parquet")
     predict.add_argument(
         "--every-row", action="store_true", help="forecast at every reading, not only the last"
@@ -93,7 +94,7 @@ def _add_model_commands(commands: "Commands") -> None:
     )
 
     evaluate = _command(commands, "evaluate", "score a model on units whose lives are known")
-    _add_model_and_files(evaluate)
+    options.add_model_and_files(evaluate)
     evaluate.add_argument(
         "--truth",
         type=Path,
@@ -101,7 +102,7 @@ def _add_model_commands(commands: "Commands") -> None:
         help="the true RUL at each unit's last reading; only those readings are then scored",
     )
     evaluate.add_argument("--json", action="store_true", help="print the metrics as JSON")
-    _add_outcome_options(evaluate)
+    options.add_outcome_options(evaluate)
 
     models = _command(commands, "models", "list the models, or the settings of one")
     models.add_argument("name", nargs="?", metavar="NAME", help="the model to describe")
@@ -109,15 +110,15 @@ def _add_model_commands(commands: "Commands") -> None:
 
 def _add_decision_commands(commands: "Commands") -> None:
     plan = _command(commands, "plan", "say when to replace each unit, and how many spares to hold")
-    _add_model_and_files(plan)
+    options.add_model_and_files(plan)
     plan.add_argument("--out", type=Path, metavar="FILE", help="write the plan: .csv or .parquet")
     plan.add_argument(
         "--spares", type=Path, metavar="FILE", help="write the failures expected in each period"
     )
-    _add_policy(plan)
+    options.add_policy(plan)
 
     report = _command(commands, "report", "write one HTML page on the units in service")
-    _add_model_and_files(report)
+    options.add_model_and_files(report)
     report.add_argument("--out", type=Path, required=True, metavar="FILE.html", help="the page")
     report.add_argument(
         "--held-out",
@@ -126,10 +127,10 @@ def _add_decision_commands(commands: "Commands") -> None:
         metavar="FILE",
         help="failed units that the model never saw, to measure its accuracy on",
     )
-    _add_policy(report)
+    options.add_policy(report)
 
     backtest = _command(commands, "backtest", "compare replacement policies on held-out units")
-    _add_model_and_files(backtest, level=False)
+    options.add_model_and_files(backtest, level=False)
     backtest.add_argument(
         "--folds",
         type=int,
@@ -137,8 +138,8 @@ def _add_decision_commands(commands: "Commands") -> None:
         help="if FILE is the model's own history: refit K times, holding each unit out once",
     )
     backtest.add_argument("--json", action="store_true", help="print the table as JSON")
-    _add_costs(backtest, unplanned="ten times a planned one")
-    _add_outcome_options(backtest)
+    options.add_costs(backtest, unplanned="ten times a planned one")
+    options.add_outcome_options(backtest)
 
 
 def _add_workspace_commands(commands: "Commands") -> None:
@@ -153,7 +154,7 @@ def _add_workspace_commands(commands: "Commands") -> None:
         metavar="PATH",
         help="the readings of the units to forecast (the history's running units)",
     )
-    _add_fleet_options(init)
+    options.add_fleet_options(init)
 
     stage = _command(commands, "stage", "run one stage of such a workspace, as its dvc.yaml does")
     stage.add_argument("name", choices=layout.NIGHTLY_STAGES)
@@ -166,7 +167,7 @@ def _add_simulate_command(commands: "Commands") -> None:
     simulate.add_argument(
         "--out", type=Path, required=True, metavar="FILE", help="write .csv or .parquet"
     )
-    _add_settings(simulate, "a setting of the simulator")
+    options.add_settings(simulate, "a setting of the simulator")
 
 
 def _add_pipeline_commands(commands: "Commands") -> None:
@@ -202,97 +203,3 @@ def _command(commands: "Commands", name: str, summary: str) -> argparse.Argument
     return commands.add_parser(
         name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
     )
-
-
-def _add_files(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "files",
-        type=Path,
-        nargs="+",
-        metavar="FILE",
-        help="CSV or other text, xlsx, Parquet, or a folder",
-    )
-
-
-def _add_model_and_files(parser: argparse.ArgumentParser, level: bool = True) -> None:
-    parser.add_argument("model_dir", type=Path, metavar="MODEL_DIR", help="what `rul fit` wrote")
-    _add_files(parser)
-    _add_row_options(parser)
-    if level:
-        _add_level(parser)
-
-
-def _add_policy(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("decisions", "Times are in the unit of your time column.")
-    group.add_argument(
-        "--horizon",
-        type=float,
-        metavar="H",
-        help="p_fail is the chance of failing within H (about a tenth of a life)",
-    )
-    group.add_argument(
-        "--risk", type=float, metavar="P", help="the accepted chance of failing first (0.05)"
-    )
-    group.add_argument("--periods", type=int, metavar="N", help="of length H, for spares (6)")
-    _add_costs(group, unplanned="give it to get the cheapest time")
-
-
-def _add_costs(parser: argparse._ActionsContainer, unplanned: str) -> None:
-    parser.add_argument("--planned-cost", type=float, metavar="X", help="of a replacement (1)")
-    parser.add_argument(
-        "--unplanned-cost", type=float, metavar="X", help=f"of one after a failure ({unplanned})"
-    )
-
-
-def _add_cap(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--rul-cap", type=float, metavar="N", help="forecast min(RUL, N)")
-
-
-def _add_level(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--level", type=float, default=0.9, help="the probability in the interval (%(default)s)"
-    )
-
-
-def _add_settings(parser: argparse.ArgumentParser, meaning: str) -> None:
-    parser.add_argument("--seed", type=int, default=0, metavar="N", help="random seed (0)")
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=meaning)
-
-
-def _add_fleet_options(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group(
-        "fleet options", "Columns are found for you, and a unit's last row is its failure, unless:"
-    )
-    _add_row_options(group)
-    group.add_argument(
-        "--signal", action="append", dest="signals", metavar="COL", help="a signal; repeat for more"
-    )
-    group.add_argument(
-        "--condition",
-        action="append",
-        dest="conditions",
-        metavar="COL",
-        help="an operating condition; repeatable",
-    )
-    group.add_argument(
-        "--threshold", type=float, metavar="X", help="a unit fails when the first signal reaches X"
-    )
-    _add_outcome_options(group)
-    group.add_argument(
-        "--time-unit", choices=["days", "hours", "minutes", "seconds"], help="to count dates in"
-    )
-
-
-def _add_row_options(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument("--unit", metavar="COL", help="the column that names the unit")
-    parser.add_argument("--time", metavar="COL", help="the column of the unit's age, or of dates")
-    parser.add_argument(
-        "--date-format", metavar="FORM", help="day-first, month-first, or such as %%d.%%m.%%Y"
-    )
-    parser.add_argument("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark")
-    parser.add_argument("--sheet", metavar="NAME", help="the workbook's sheet to read")
-
-
-def _add_outcome_options(parser: argparse._ActionsContainer) -> None:
-    parser.add_argument("--failed", metavar="COL", help="the column that marks failed units")
-    parser.add_argument("--rul", metavar="COL", help="the column of the true remaining life")

@@ -7,7 +7,7 @@ import numpy as np
 from rulcore.arrays import FloatArray
 from rulcore.features.survey import Survey
 from rulcore.fleet import Fleet
-from rulcore.io.fleets import Export
+from rulcore.io.interpretation import Export
 from rulcore.models.registry import model_class, model_names
 
 GAP = 3  # usual steps

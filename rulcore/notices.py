@@ -1,4 +1,4 @@
-"""Keeping the warnings that the library gives, for a report to repeat."""
+"""Keeping what the library says for a report to repeat, or hushing it."""
 
 import logging
 from collections.abc import Iterator
@@ -24,3 +24,15 @@ def keeping_notices() -> Iterator[list[str]]:
         yield keeper.messages
     finally:
         logger.removeHandler(keeper)
+
+
+@contextmanager
+def quietly(part: str = "rulcore", below: int = logging.ERROR) -> Iterator[None]:
+    """What a model says of one fold would only repeat what it says of the whole fleet."""
+    logger = logging.getLogger(part)
+    level = logger.level
+    logger.setLevel(below)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -1,8 +1,6 @@
 """Cross-validation by unit: each unit is forecast by a model that never saw it."""
 
-import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +15,7 @@ from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast, joined
 from rulcore.metrics import crps_by_row
+from rulcore.notices import quietly
 from rulcore.randomness import stream
 
 if TYPE_CHECKING:
@@ -142,15 +141,3 @@ def fold_by_fold(
     """What `forecast` gives at each fold's rows, joined in the order of the trial's rows."""
     parts = list(each(forecast, np.unique(folds[trial.unit])))
     return joined(parts)[np.argsort(np.argsort(folds[trial.unit], kind="stable"))]
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """What a model says of one fold would only repeat what it says of the whole fleet."""
-    logger = logging.getLogger("rulcore")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)

@@ -14,21 +14,17 @@ from rulcore.decisions.policy import Policy
 from rulcore.decisions.replacement import cheapest_wait
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet, require_fleet
+from rulcore.notices import quietly
 from rulcore.progress import progress
 from rulcore.scoring import by_pieces
-from rulcore.validation import deal_folds, quietly
+from rulcore.validation import deal_folds
 
 if TYPE_CHECKING:
     from rulcore.models.base import Model
 
 log = logging.getLogger(__name__)
 
-FORECAST, RUN_TO_FAILURE, FIXED_AGE, FORESIGHT = POLICIES = (
-    "forecast",
-    "run to failure",
-    "best fixed age",
-    "perfect foresight",
-)
+POLICIES = ("forecast", "run to failure", "best fixed age", "perfect foresight")
 
 
 def backtest(

@@ -15,7 +15,8 @@ from rulcore.arrays import IntArray
 from rulcore.columns import Columns
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
-from rulcore.io.fleets import interpret, read_export
+from rulcore.io.fleets import read_export
+from rulcore.io.interpretation import interpret
 from rulcore.io.options import FleetOptions
 from rulcore.io.rows import natural_order
 from rulcore.io.tables.files import arrow_table, files_in, is_parquet, reading

@@ -13,7 +13,8 @@ from rulcore.fleet import Fleet
 from rulcore.io.export import write_json
 from rulcore.io.outcomes import AT_LAST_ROW
 from rulcore.models.base import Model
-from rulcore.validation import Trial, quietly, readings_in_service
+from rulcore.notices import quietly
+from rulcore.validation import Trial, readings_in_service
 from tasks.nightly import paths
 from tasks.nightly.fleet_files import load_fleet
 from tasks.nightly.params import NightlyParams

@@ -10,7 +10,8 @@ from rulcore.arrays import BoolArray
 from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_json
-from rulcore.io.fleets import Export, read_export
+from rulcore.io.fleets import read_export
+from rulcore.io.interpretation import Export
 from rulcore.io.options import FleetOptions
 from rulcore.models.auto.contest import can_choose
 from rulcore.notices import keeping_notices

@@ -15,7 +15,7 @@ from tasks import layout
 from tasks.nightly.ingest import read_fleets
 from tasks.nightly.params import Data
 
-TEMPLATES = Path(__file__).with_name("template")
+TEMPLATES = Path(__file__).with_name("template")  # named so that DVC does not take them for its own
 DEMO = Data(history=Path("input/history.csv"), in_service=Path("input/in_service.csv"))
 DEMO_FAILED, DEMO_RUNNING = 40, 30
 RARE_OPTIONS = ("time_unit", "date_format", "decimal", "sheet")
@@ -37,7 +37,7 @@ def write_workspace(folder: Path, data: Data | None, options: FleetOptions) -> N
     folder.mkdir(parents=True, exist_ok=True)
     (folder / layout.PARAMS).write_text(_params(folder, data, options), encoding="utf-8")
     (folder / ".gitignore").write_text(f"/data\n/{layout.STATE}\n/.dvc/cache\n/.dvc/tmp\n")
-    (folder / "dvc.yaml").write_bytes((TEMPLATES / "dvc.yaml").read_bytes())
+    (folder / "dvc.yaml").write_bytes((TEMPLATES / "graph.yaml").read_bytes())
 
 
 def _params(folder: Path, data: Data, options: FleetOptions) -> str:
@@ -45,7 +45,7 @@ def _params(folder: Path, data: Data, options: FleetOptions) -> str:
     values = {"name": name, **data.model_dump(mode="json"), **options.model_dump()}
     as_yaml = {key: json.dumps(value, ensure_ascii=False) for key, value in values.items()}
     more = "".join(f"  {key}: {as_yaml[key]}\n" for key in RARE_OPTIONS if values[key])
-    return Template((TEMPLATES / "params.yaml").read_text()).substitute(as_yaml, more=more)
+    return Template((TEMPLATES / "params.template").read_text()).substitute(as_yaml, more=more)
 
 
 def _seen_from(folder: Path, path: Path) -> Path:

@@ -13,9 +13,9 @@ from rulcore.arrays import BoolArray
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.models.base import Model
-from rulcore.notices import keeping_notices
+from rulcore.notices import keeping_notices, quietly
 from rulcore.randomness import stream
-from rulcore.validation import quietly, readings_in_service
+from rulcore.validation import readings_in_service
 from tasks import layout
 from tasks.nightly import paths
 from tasks.nightly.fleet_files import load_fleet

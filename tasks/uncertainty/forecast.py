@@ -3,7 +3,6 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from rulcore.fleet import Fleet
 from rulcore.io.export import write_table
 from rulcore.models.base import Model
 from rulcore.models.registry import create
+from rulcore.notices import quietly
 from rulcore.progress import progress
 from rulcore.randomness import stream
 from rulcore.simulate.truth import records_up_to
@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 def run(params: "Params", dataset: str) -> None:
     tables, replicates = defaultdict(list), params.uncertainty.trials.replicates
     trials = spread(lambda replicate: list(_replicate(params, replicate)), range(replicates))
-    with _models_quiet(), progress("trials", replicates, "replicates") as advance:
+    hushed = quietly("rulcore.models", logging.WARNING)  # hundreds of fits would each speak
+    with hushed, progress("trials", replicates, "replicates") as advance:
         for replicate, trial in enumerate(trials):
             for variant, model, table in trial:
                 tables[variant].append(table.assign(replicate=replicate))
@@ -36,18 +37,6 @@ def run(params: "Params", dataset: str) -> None:
             advance(1)
     for variant, parts in tables.items():
         write_table(pd.concat(parts), layout.forecast(STUDY, dataset, variant))
-
-
-@contextmanager
-def _models_quiet() -> Iterator[None]:
-    """Hundreds of fits would each say what they learned. Their warnings still show."""
-    logger = logging.getLogger("rulcore.models")
-    level = logger.level
-    logger.setLevel(logging.WARNING)
-    try:
-        yield
-    finally:
-        logger.setLevel(level)
 
 
 def _replicate(
