@@ -17,9 +17,10 @@ from rulcore.models.boosted.spread import Spread
 from rulcore.models.boosted.trees import Trees, TreeSettings
 from rulcore.models.needs import Needs
 from rulcore.models.path.model import PathModel
+from rulcore.notices import quietly
 from rulcore.parallel import one_blas_thread, parallel_map
 from rulcore.randomness import stream
-from rulcore.validation import deal_folds, quietly
+from rulcore.validation import deal_folds
 
 MOST_ROWS = 12_000  # neighbouring rows are so alike that more would only take longer
 MOST_ROWS_OF_A_UNIT = 200
