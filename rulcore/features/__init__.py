@@ -1,1 +1,1 @@
-"""Causal preprocessing that models share: regimes, ranking, filters and onset."""
+"""Preprocessing that models share: regimes, scores, gaps, filters, onset, and a signal as wear."""

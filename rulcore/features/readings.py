@@ -24,10 +24,8 @@ class Readings:
         lead = limit = None
         names = [fleet.columns.signals[position] for position in scorer.kept]
         if threshold and threshold.signal in names and not fleet.columns.conditions:
-            lead, levels = (
-                names.index(threshold.signal),
-                np.full((1, fleet.signals.shape[1]), threshold.level),
-            )
+            lead = names.index(threshold.signal)
+            levels = np.full((1, fleet.signals.shape[1]), threshold.level)
             score = scorer.normaliser.transform(np.empty((1, 0)), levels)[0, scorer.kept[lead]]
             # No unit may have come near the threshold yet, and readings up to it are still sound.
             low, high = scorer.bounds.low.copy(), scorer.bounds.high.copy()

@@ -7,9 +7,9 @@ import numpy as np
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.errors import InputError
 from rulcore.features.bounds import Bounds
+from rulcore.features.filters import hold_last
 from rulcore.features.regimes import RegimeNormaliser
 from rulcore.fleet import Fleet
-from rulcore.forecast import Forecast
 
 LATE_SHARE = 0.2  # of a typical record
 
@@ -26,9 +26,7 @@ class SignalScorer:
 
     @classmethod
     def fit(cls, fleet: Fleet) -> "SignalScorer":
-        if np.isnan(fleet.conditions).any(axis=1).all():
-            raise InputError("No row has all its operating conditions. Choose fewer (--condition).")
-        normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index)
+        normaliser = fit_normaliser(fleet)
         kept = np.flatnonzero(normaliser.varying)
         scores = normaliser.transform(fleet.conditions, fleet.signals)[:, kept]
         bounds = Bounds.fit(scores)
@@ -57,11 +55,16 @@ class SignalScorer:
             "the record starts late": starts_late[fleet.unit_index],
         }
 
-    def noted(self, forecast: Forecast, fleet: Fleet, rows: IntArray) -> Forecast:
-        """The forecast at `rows`, with a note on each novelty."""
-        for novelty, marked in self.novelties(fleet).items():
-            forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
-        return forecast
-
     def _scores(self, fleet: Fleet) -> FloatArray:
         return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.kept]
+
+
+def starting_level(fleet: Fleet, scores: FloatArray) -> FloatArray:
+    """Each signal's median first score. A unit that never reads it counts as the mean, zero."""
+    return np.median([hold_last(scores[span][::-1], 0.0)[-1] for span in fleet.spans()], axis=0)
+
+
+def fit_normaliser(fleet: Fleet) -> RegimeNormaliser:
+    if np.isnan(fleet.conditions).any(axis=1).all():
+        raise InputError("No row has all its operating conditions. Choose fewer (--condition).")
+    return RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index)

@@ -36,12 +36,7 @@ class WearScale:
     def fit(cls, fleet: Fleet) -> "WearScale":
         threshold = fleet.columns.threshold
         assert threshold is not None
-        values = fleet.signal(threshold.signal)
-        known = [
-            own for span in fleet.spans() if (own := values[span][~np.isnan(values[span])]).size
-        ]
-        if not known:
-            raise InputError(f"Signal {threshold.signal!r} has no readings.")
+        known = known_readings(fleet, threshold.signal)
         start = float(np.median([own[0] for own in known]))
         if threshold.reached(np.array(start)):
             raise InputError(
@@ -123,3 +118,12 @@ class WearScale:
                 "up later, forecasts will be too long, whatever their intervals say.",
                 100 * self.most_wear,
             )
+
+
+def known_readings(fleet: Fleet, signal: str) -> list[FloatArray]:
+    """The readings that are not missing, for each unit that has any."""
+    values = fleet.signal(signal)
+    known = [own for span in fleet.spans() if (own := values[span][~np.isnan(values[span])]).size]
+    if not known:
+        raise InputError(f"Signal {signal!r} has no readings.")
+    return known

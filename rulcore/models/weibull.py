@@ -9,7 +9,7 @@ from scipy.special import log_softmax, logsumexp
 from rulcore.arrays import FloatArray, IntArray
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS, Forecast
-from rulcore.models.base import Model
+from rulcore.models.base import FROM_AGE, Model
 from rulcore.models.needs import Needs
 from rulcore.settings import Settings
 
@@ -70,6 +70,6 @@ class WeibullModel(Model[WeibullSettings, WeibullState]):
         age, state = fleet.time[rows], self.state
         spent = np.interp(age, state.age, state.hazard)[:, None]
         knots = np.interp(spent - np.log1p(-LEVELS), state.hazard, state.age) - age[:, None]
-        note = np.full(len(rows), "from age alone: the signals are not used", dtype=object)
+        note = np.full(len(rows), f"{FROM_AGE}: the signals are not used", dtype=object)
         knots[knots > state.horizon] = np.inf
         return Forecast(fleet.unit[rows], age, knots, note, state.horizon)

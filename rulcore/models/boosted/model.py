@@ -16,6 +16,7 @@ from rulcore.models.boosted.smooth import Line
 from rulcore.models.boosted.spread import Spread
 from rulcore.models.boosted.trees import Trees, TreeSettings
 from rulcore.models.needs import Needs
+from rulcore.models.notes import with_novelties
 from rulcore.models.path.model import PathModel
 from rulcore.notices import quietly
 from rulcore.parallel import one_blas_thread, parallel_map
@@ -114,7 +115,7 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
             knots[knots > self.rul_cap * (1 - 1e-9)] = self.rul_cap
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
         forecast = forecast.noted(speaks & np.isnan(values[rows, 0]), "no usable reading")
-        return state.readings.scorer.noted(forecast, fleet, rows)
+        return with_novelties(forecast, state.readings.scorer.novelties(fleet), rows)
 
 
 def _training_rows(fleet: Fleet, usable: IntArray) -> IntArray:

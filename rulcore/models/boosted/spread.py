@@ -48,8 +48,6 @@ def _widened(knots: FloatArray, units: int) -> FloatArray:
     first, last = np.flatnonzero(ndtr(-np.abs(NORMAL_SCORES)) >= 1 / (2 * units + 2))[[0, -1]]
     lower = reach[:, [first]] * NORMAL_SCORES[:first] / NORMAL_SCORES[first]
     upper = reach[:, [last]] * NORMAL_SCORES[last:] / NORMAL_SCORES[last]
-    reach[:, :first], reach[:, last:] = (
-        np.minimum(reach[:, :first], lower),
-        np.maximum(reach[:, last:], upper),
-    )
+    reach[:, :first] = np.minimum(reach[:, :first], lower)
+    reach[:, last:] = np.maximum(reach[:, last:], upper)
     return median + predictive_widening(max(units, 3)) * reach

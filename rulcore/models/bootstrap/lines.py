@@ -3,6 +3,7 @@
 import numpy as np
 
 from rulcore.arrays import TINY, FloatArray, evenly
+from rulcore.features.noise import noise_squares
 from rulcore.features.track import Track
 
 MOST_VALIDATION_READINGS = 100  # every pair of them is compared
@@ -54,10 +55,7 @@ def validated_variance(validation: Track, paces: FloatArray, left: float) -> flo
 
 def noise_variance(track: Track) -> float:
     """Of a reading, from each one's distance to the line between its neighbours."""
-    time, wear = track.time, track.wear
-    share = (time[1:-1] - time[:-2]) / (time[2:] - time[:-2])
-    distance = wear[1:-1] - (1 - share) * wear[:-2] - share * wear[2:]
-    return float(np.mean(distance**2 / (1 + share**2 + (1 - share) ** 2)))
+    return float(noise_squares(track.time, track.wear, np.arange(1, len(track) - 1)).mean())
 
 
 def diffusion(track: Track) -> float:

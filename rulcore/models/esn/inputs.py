@@ -11,6 +11,7 @@ from rulcore.features.bounds import Bounds
 from rulcore.features.filters import exponential_average, hold_last
 from rulcore.features.ranking import suitability
 from rulcore.features.regimes import RegimeNormaliser
+from rulcore.features.scores import fit_normaliser, starting_level
 from rulcore.fleet import Fleet
 from rulcore.models.esn.elbow import Elbow
 from rulcore.models.esn.settings import InputSettings
@@ -41,13 +42,11 @@ class InputMaker:
     @classmethod
     def fit(cls, fleet: Fleet, settings: InputSettings) -> "InputMaker":
         """Learn from units that failed."""
-        if np.isnan(fleet.conditions).any(axis=1).all():
-            raise InputError("No row has all its operating conditions. Choose fewer (--condition).")
-        normaliser = RegimeNormaliser.fit(fleet.conditions, fleet.signals, fleet.unit_index)
+        normaliser = fit_normaliser(fleet)
         if not normaliser.varying.any():
             raise InputError("Every signal is constant, so none can show degradation.")
         scores = normaliser.transform(fleet.conditions, fleet.signals)
-        level = np.median([_first_known(scores[span]) for span in fleet.spans()], axis=0)
+        level = starting_level(fleet, scores)
         lives = [hold_last(scores[span], level) for span in fleet.spans()]
         smoothing = float(
             np.clip(SMOOTHING_SHARE * np.median(fleet.lengths), 1, settings.smoothing)
@@ -164,8 +163,3 @@ def _choose_signals(
 def _rank_scores(values: FloatArray) -> FloatArray:
     ranks = pd.Series(values.round(9)).rank().to_numpy()  # rounding keeps ties in any unit
     return (ranks - ranks.mean()) / spread(ranks)
-
-
-def _first_known(values: FloatArray) -> FloatArray:
-    """The first reading of each signal, or the fleet's mean score of zero if there is none."""
-    return hold_last(values[::-1], 0.0)[-1]

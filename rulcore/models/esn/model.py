@@ -22,6 +22,7 @@ from rulcore.models.esn.settings import EsnSettings
 from rulcore.models.esn.training_data import FEWEST_RUNS, TrainingData
 from rulcore.models.esn.variance import Variance, fit_variance, standard_deviation, tuning_residuals
 from rulcore.models.needs import Needs
+from rulcore.models.notes import COUNTED_DOWN, with_novelties
 
 log = logging.getLogger(__name__)
 
@@ -95,10 +96,8 @@ class EsnModel(Model[EsnSettings, EsnState]):
         forecast = self._with_fallback(
             fleet, rows, speaks, aged, "no onset of degradation confirmed"
         )
-        forecast = forecast.noted(silence > 0, "no usable reading: counted down from the last one")
-        for novelty, marked in maker.novelties(fleet).items():
-            forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
-        return forecast
+        forecast = forecast.noted(silence > 0, COUNTED_DOWN)
+        return with_novelties(forecast, maker.novelties(fleet), rows)
 
     def _quantiles(self, runs: list[FloatArray], steps: list[IntArray]) -> FloatArray:
         """Equation 11, at every level."""

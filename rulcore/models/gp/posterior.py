@@ -42,11 +42,8 @@ class UnitPosterior:
         joint: bool = False,
     ) -> None:
         moments, old = len(newest), len(settled)
-        fresh, past, ahead = (
-            slice(moments),
-            slice(moments, moments + old),
-            slice(moments + old, None),
-        )
+        fresh, past = slice(moments), slice(moments, moments + old)
+        ahead = slice(past.stop, None)
         points = np.concatenate([newest.x, settled.x, grid])
         prior = process.new_unit.moments(
             points, rows=slice(None if joint else past.stop), columns=slice(moments, None)
@@ -69,9 +66,8 @@ class UnitPosterior:
         is_known = np.arange(old) < known[:, None]
         self._links = links = (scaled[fresh, :old] * gain[past]) @ self._inverse.T * is_known
         self._pivots = np.sqrt(np.maximum(spread[fresh] - (links**2).sum(axis=1), 1))
-        self._new_explained = (scaled[fresh, old:] - links @ self._explained) / self._pivots[
-            :, None
-        ]
+        unexplained = scaled[fresh, old:] - links @ self._explained
+        self._new_explained = unexplained / self._pivots[:, None]
         self._new_scores = (surprise[fresh] - links @ self._scores) / self._pivots
 
     def belief(self, moment: int) -> Belief:

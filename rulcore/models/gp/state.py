@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rulcore.forecast import LEVELS
+from rulcore.forecast import MEDIAN
 from rulcore.models.gp.base import Foresight, GpModel, History
 from rulcore.models.gp.crossing import Course
 from rulcore.models.gp.forms import Choices
@@ -13,7 +13,6 @@ from rulcore.models.gp.settings import GpSettings
 
 GRID_STEPS = 200  # to the horizon
 PARTS = ("process", "model", "measurement")
-MEDIAN = len(LEVELS) // 2
 
 
 class GpStateModel(GpModel[GpSettings]):

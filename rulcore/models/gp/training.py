@@ -31,7 +31,7 @@ FEWEST_UNITS = 3
 
 
 @dataclass(frozen=True)
-class Trial:
+class FittedForm:
     form: Form
     log_values: FloatArray
     log_evidence: float  # less one for each hyper-parameter, since they were fitted
@@ -85,7 +85,7 @@ def _choose(
     inducing: FloatArray,
     choices: Choices,
     settings: GpSettings,
-) -> Trial:
+) -> FittedForm:
     """From the first candidate of each part, improve one part at a time."""
     options = {
         part: candidates if (given := getattr(settings, part)) == AUTO else [given]
@@ -97,8 +97,8 @@ def _choose(
     if changes:
         with progress("priors", len(changes) + 1, "forms", done=1) as advance:
             for change in changes:
-                trial = _optimise(replace(best.form, **change), units, inducing, settings)
-                best = max(best, trial, key=lambda each: each.log_evidence)
+                fitted = _optimise(replace(best.form, **change), units, inducing, settings)
+                best = max(best, fitted, key=lambda each: each.log_evidence)
                 advance(1)
         log.info("chosen by marginal likelihood: %s", best.form)
     return best
@@ -106,7 +106,7 @@ def _choose(
 
 def _optimise(
     form: Form, units: Sequence[Samples], inducing: FloatArray, settings: GpSettings
-) -> Trial:
+) -> FittedForm:
     prior, fleet, rows = Prior(form, inducing), batches(units), sum(map(len, units))
     typical, parameters = prior.log_values, list(prior.parameters())
 
@@ -126,4 +126,4 @@ def _optimise(
     bounds[0, 0] = np.log(LEAST_NOISE)
     options = {"maxiter": settings.iterations, "ftol": 1e-6, "maxcor": 20}
     found = minimize(loss_and_gradient, typical, jac=True, bounds=bounds, options=options)
-    return Trial(form, found.x, -rows * found.fun - len(typical))
+    return FittedForm(form, found.x, -rows * found.fun - len(typical))

@@ -91,9 +91,8 @@ def _own_parameters(
     priors, slopes = estimate.priors, marginal.linear.slopes
     gradients = np.vecmat(marginal.whitened, slopes)
     curvatures = slopes.mT @ marginal.precision @ slopes
-    vague = (
-        mean_is_free * VAGUENESS * guess.covariance
-    )  # settles what the readings cannot tell apart
+    # A vague prior on the mean settles what the readings cannot tell apart.
+    vague = mean_is_free * VAGUENESS * guess.covariance
     system = np.eye(len(vague)) + curvatures.sum(axis=0) @ vague
     shift = vague @ np.linalg.solve(system, gradients.sum(axis=0))
     move = priors.mean + shift + (gradients - curvatures @ shift) @ priors.covariance - estimate.own

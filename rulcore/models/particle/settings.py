@@ -46,8 +46,7 @@ class ParticleSettings(Settings):
         if isinstance(law, type) and issubclass(law, Physics):
             return values | {"physics": name_of(law)}
         if isinstance(law, Physics):
-            constants = law.model_dump(mode="json", exclude_unset=True) | values.get(
-                "constants", {}
-            )
+            own = law.model_dump(mode="json", exclude_unset=True)
+            constants = own | values.get("constants", {})
             return values | {"physics": name_of(type(law)), "constants": constants}
         return values

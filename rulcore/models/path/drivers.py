@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rulcore.arrays import FloatArray, IntArray
+from rulcore.arrays import TINY, FloatArray, IntArray
 
 SHOWN = 3
 LEAST_WEAR = 0.1  # of the change over a life: less is not worth explaining
@@ -23,7 +23,7 @@ class Drivers:
     @property
     def _weights(self) -> FloatArray:
         """(modes, signals), such that a whole life's wear is one."""
-        sizes = np.maximum((self.changes**2).sum(axis=1, keepdims=True), 1e-12)
+        sizes = np.maximum((self.changes**2).sum(axis=1, keepdims=True), TINY)
         return self.changes / sizes @ self.directions.T
 
     def of_mode(self, mode: int) -> str:
@@ -43,7 +43,7 @@ class Drivers:
         ]
 
     def _describe(self, terms: FloatArray, change: FloatArray) -> str:
-        shares = terms.clip(0) / max(terms.clip(0).sum(), 1e-12)
+        shares = terms.clip(0) / max(terms.clip(0).sum(), TINY)
         return ", ".join(
             f"{self.names[j]} {'up' if change[j] * self.direction[j] > 0 else 'down'} "
             f"({100 * shares[j]:.0f} %)"

@@ -11,10 +11,11 @@ from rulcore.arrays import FloatArray, IntArray, evenly
 from rulcore.errors import InputError
 from rulcore.features.readings import Readings
 from rulcore.fleet import Fleet
-from rulcore.forecast import LEVELS, Forecast
+from rulcore.forecast import LEVELS, MEDIAN, Forecast
 from rulcore.lifetime import LifeDistribution
 from rulcore.models.base import Model
 from rulcore.models.needs import Needs
+from rulcore.models.notes import with_novelties
 from rulcore.models.path.directions import find_directions
 from rulcore.models.path.drivers import Drivers
 from rulcore.models.path.dynamics import Dynamics, Runs
@@ -134,7 +135,7 @@ class PathModel(Model[PathSettings, PathState]):
         knots = state.time_unit * (knots[speaks] - state.grace)
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
         forecast = forecast.noted(speaks & ~informed[rows], "no usable reading")
-        forecast = state.readings.scorer.noted(forecast, fleet, rows)
+        forecast = with_novelties(forecast, state.readings.scorer.novelties(fleet), rows)
         membership[~speaks] = shares / shares.sum()
         explanation = {
             "fault_mode": 1 + membership.argmax(axis=1),
@@ -174,6 +175,6 @@ def _with_lives(history: History, life: LifeDistribution) -> History:
     """The failed units; or if those are too few, all, the running ones with a likely life."""
     failed = history.failed
     chosen = np.flatnonzero(failed | (failed.sum() < FEWEST_FAILURES)).tolist()
-    left = life.remaining(history.ends * life.median)[:, np.searchsorted(LEVELS, 0.5)]
+    left = life.remaining(history.ends * life.median)[:, MEDIAN]
     lives = history.ends + np.where(failed, 0, left / life.median)
     return History([history.records[u] for u in chosen], lives[chosen], np.ones(len(chosen), bool))

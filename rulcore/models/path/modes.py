@@ -51,11 +51,8 @@ class Mode:
         return Mode(self.units, self.failures, self.mean, covariance)
 
     def prior(self) -> Prior:
-        course, cross, levels = (
-            self.covariance[:2, :2],
-            self.covariance[2:, :2],
-            self.covariance[2:, 2:],
-        )
+        course, levels = self.covariance[:2, :2], self.covariance[2:, 2:]
+        cross = self.covariance[2:, :2]
         root = np.linalg.cholesky(course)
         slopes = np.linalg.solve(course, cross.T).T
         precision = np.linalg.inv(levels - slopes @ cross.T)

@@ -68,10 +68,8 @@ def moments(record: Record, end: float, failed: bool, process: Process, prior: P
         log_weight, bend, deviation = np.array(weighed)[:, None]
     else:
         log_left, density, bend, deviation = _lives(record, end, process, prior).T
-        log_life, log_weight = (
-            np.log(end + np.exp(log_left)),
-            density + np.log(np.gradient(log_left)),
-        )
+        log_life = np.log(end + np.exp(log_left))
+        log_weight = density + np.log(np.gradient(log_left))
     weight = np.exp(log_weight - log_weight.max())
     log_evidence = float(log_weight.max() + np.log(weight.sum()))
 

@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.errors import InputError
 from rulcore.features.filters import hold_last
-from rulcore.features.scores import SignalScorer
+from rulcore.features.scores import SignalScorer, starting_level
 from rulcore.fleet import Fleet
 from rulcore.models.resnet.settings import InputSettings
 
@@ -52,12 +52,11 @@ class InputMaker:
         chosen = _varies_in_every_unit(fleet, settings.least_std)[scorer.kept]
         if not chosen.any():
             raise InputError("Every signal varies less than inputs.least_std. Lower that setting.")
-        damage = scorer.damage(fleet)[:, chosen]
-        firsts = [hold_last(damage[span][::-1], 0.0)[-1] for span in fleet.spans()]
+        level = starting_level(fleet, scorer.damage(fleet)[:, chosen])
         pace = _pace(fleet)
         paces = (float(np.fmin.reduce(pace)), float(np.fmax.reduce(pace)))
         unknown = np.zeros(0)
-        maker = cls(settings, scorer, chosen, np.median(firsts, axis=0), unknown, unknown, paces)
+        maker = cls(settings, scorer, chosen, level, unknown, unknown, paces)
         unscaled = np.vstack(maker._unscaled(fleet))
         return replace(maker, low=unscaled.min(axis=0), high=unscaled.max(axis=0))
 

@@ -14,10 +14,11 @@ from rulcore.arrays import TINY, BoolArray, FloatArray, IntArray, evenly
 from rulcore.censoring import weighted_labels
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
-from rulcore.forecast import LEVELS, Forecast
+from rulcore.forecast import LEVELS, MEDIAN, Forecast
 from rulcore.io.checkpoint import Checkpoint
 from rulcore.models.base import Model
 from rulcore.models.needs import Needs
+from rulcore.models.notes import COUNTED_DOWN, with_novelties
 from rulcore.models.resnet.inputs import InputMaker
 from rulcore.models.resnet.network import Network, Weights
 from rulcore.models.resnet.settings import ResnetSettings
@@ -28,7 +29,7 @@ from rulcore.randomness import stream
 FULL_SCALE = 125.0
 MOST_VALIDATION_ROWS = 5000
 DRAWS_IN_A_UNIT = 3  # independent errors that its rows are worth; with 1, a worst row would decide
-LOWER, MEDIAN, UPPER = np.searchsorted(LEVELS, [0.05, 0.5, 0.95])
+LOWER, UPPER = np.searchsorted(LEVELS, [0.05, 0.95])
 
 
 @dataclass(frozen=True)
@@ -128,10 +129,8 @@ class ResnetModel(Model[ResnetSettings, ResnetState]):
         knots = median + state.stretch * (knots - median) - silence[speaks, None]
 
         forecast = self._with_fallback(fleet, rows, speaks, knots, "too few readings")
-        forecast = forecast.noted(silence > 0, "no usable reading: counted down from the last one")
-        for novelty, marked in maker.novelties(fleet).items():
-            forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
-        return forecast
+        forecast = forecast.noted(silence > 0, COUNTED_DOWN)
+        return with_novelties(forecast, maker.novelties(fleet), rows)
 
 
 def covering_stretch(knots: FloatArray, truth: FloatArray, unit: IntArray, cap: float) -> float:

@@ -12,7 +12,7 @@ from rulcore.errors import InputError
 from rulcore.features.filters import exponential_average, hold_last
 from rulcore.features.ranking import suitability
 from rulcore.features.regimes import Regime, RegimeNormaliser
-from rulcore.features.wear import EARLY_READINGS, WearScale
+from rulcore.features.wear import EARLY_READINGS, WearScale, known_readings
 from rulcore.fleet import Fleet
 from rulcore.randomness import stream
 
@@ -64,10 +64,8 @@ class Indicator:
 
 def learned_scale(fleet: Fleet) -> WearScale:
     """For one signal with no threshold. Under another fault mode, its wear may run negative."""
-    name, values = fleet.columns.signals[0], fleet.signals[:, 0]
-    records = [own for span in fleet.spans() if (own := values[span][~np.isnan(values[span])]).size]
-    if not records:
-        raise InputError(f"Signal {name!r} has no readings.")
+    name = fleet.columns.signals[0]
+    records = known_readings(fleet, name)
     start = np.median([own[0] for own in records])
     changes = np.array([np.median(own[-EARLY_READINGS:]) for own in records]) - start
     distance = np.quantile(np.abs(changes), FAR_END)

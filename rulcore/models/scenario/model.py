@@ -12,6 +12,7 @@ from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS, DegradationPath, Forecast
 from rulcore.lifetime import LifeDistribution
+from rulcore.models.base import FROM_AGE
 from rulcore.models.needs import Needs
 from rulcore.models.scenario.histories import ended_and_running
 from rulcore.models.scenario.indicator import Indicator, learned_scale
@@ -80,9 +81,8 @@ class ScenarioModel(ThresholdModel[ScenarioSettings, ScenarioState]):
 
     def _generate(self, ended: list[Run], running: list[Track], limit: float | None) -> Scenarios:
         """Units still running have no known mode, and are used only if there is but one."""
-        groups = [
-            [run.track for run in g] for g in Grouping.of(ended, self.settings.modes).groups()
-        ]
+        grouping = Grouping.of(ended, self.settings.modes)
+        groups = [[run.track for run in runs] for runs in grouping.groups()]
         if len(groups) == 1:
             groups[0] += running
         priors = [Prior.fit(tracks, limit, self.settings.explained) for tracks in groups]
@@ -123,15 +123,11 @@ class ScenarioModel(ThresholdModel[ScenarioSettings, ScenarioState]):
         followed = self.state.mixture.follow(track, seen, now, self.settings.scenarios, self.seed)
         for moment, futures in enumerate(followed):
             if futures:
-                knots[moment], paths[:, moment] = (
-                    futures.remaining(self.state.limit),
-                    futures.path(),
-                )
+                knots[moment] = futures.remaining(self.state.limit)
+                paths[:, moment] = futures.path()
                 outlived[moment] = False
         path = DegradationPath(now[:, None] + paths[0], paths[1], paths[2])
-        return Outlook(
-            knots, path=path, notes={"from age alone: outlived every scenario": outlived}
-        )
+        return Outlook(knots, path=path, notes={f"{FROM_AGE}: outlived every scenario": outlived})
 
 
 def _closest(scenarios: Scenarios, track: Track, seen: IntArray, now: FloatArray) -> Outlook:

@@ -1,10 +1,11 @@
 """The Gaussian process behind a sample of curves: its moments and principal components."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from rulcore.arrays import TINY, FloatArray
+from rulcore.features.noise import noise_squares
 from rulcore.models.scenario.bandwidths import Bandwidths
 from rulcore.models.scenario.curves import GRID, POINTS, Curves, read_off
 from rulcore.models.scenario.smoothing import (
@@ -83,9 +84,6 @@ def _noise(deviations: Curves) -> FloatArray:
     inner = np.flatnonzero(deviations.unit[2:] == deviations.unit[:-2]) + 1
     if not inner.size:  # noise cannot be told from the differences between units
         return np.full(POINTS, np.mean(deviations.value**2) + LEAST_NOISE**2)
-    time, value = deviations.time, deviations.value
-    share = (time[inner] - time[inner - 1]) / (time[inner + 1] - time[inner - 1])
-    off = value[inner] - (1 - share) * value[inner - 1] - share * value[inner + 1]
-    squares = off**2 / (1 + share**2 + (1 - share) ** 2)
-    middles = replace(deviations, unit=deviations.unit[inner], time=time[inner], value=off)
+    squares = noise_squares(deviations.time, deviations.value, inner)
+    middles = Curves(deviations.count, deviations.unit[inner], deviations.time[inner], squares)
     return local_average(middles, squares, NOISE_BANDWIDTH) + LEAST_NOISE**2
