@@ -105,6 +105,7 @@ stages:
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
+        - rulcore/features/scores.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -178,6 +179,7 @@ stages:
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/gaps.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/readings.py
@@ -211,6 +213,7 @@ stages:
         - rulcore/models/esn
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/parts.py
         - rulcore/models/path
@@ -278,6 +281,7 @@ stages:
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/gaps.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/readings.py
@@ -312,6 +316,7 @@ stages:
         - rulcore/models/esn
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/parts.py
         - rulcore/models/path
@@ -342,6 +347,7 @@ stages:
         - rulcore/physics
         - rulcore/progress.py
         - rulcore/randomness.py
+        - rulcore/report/ensembles.py
         - rulcore/report/figures.py
         - rulcore/report/tables.py
         - rulcore/settings.py
@@ -354,6 +360,7 @@ stages:
         - tasks/esn/tables.py
         - tasks/esn/variants.py
         - tasks/layout.py
+        - tasks/results.py
       outs:
         - data/forecasts/esn/${key}
         - data/results/esn/${key}
@@ -383,6 +390,7 @@ stages:
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
+        - rulcore/features/scores.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -454,6 +462,7 @@ stages:
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/gaps.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/readings.py
@@ -487,6 +496,7 @@ stages:
         - rulcore/models/esn
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/parts.py
         - rulcore/models/path
@@ -559,6 +569,7 @@ stages:
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/gaps.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/readings.py
@@ -593,6 +604,7 @@ stages:
         - rulcore/models/esn
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/parts.py
         - rulcore/models/path
@@ -623,6 +635,7 @@ stages:
         - rulcore/physics
         - rulcore/progress.py
         - rulcore/randomness.py
+        - rulcore/report/ensembles.py
         - rulcore/report/figures.py
         - rulcore/report/residual_spread.py
         - rulcore/report/sweeps.py
@@ -641,6 +654,7 @@ stages:
         - tasks/esn/tables.py
         - tasks/esn/variants.py
         - tasks/layout.py
+        - tasks/results.py
       outs:
         - data/forecasts/esn/${key}
         - data/results/esn/${key}
@@ -668,6 +682,7 @@ stages:
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
+        - rulcore/features/scores.py
         - rulcore/fleet.py
         - rulcore/forecast.py
         - rulcore/io/atomic.py
@@ -689,6 +704,7 @@ stages:
         - rulcore/models/base.py
         - rulcore/models/esn
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/notices.py
         - rulcore/optimize
         - rulcore/parallel.py
@@ -704,6 +720,7 @@ stages:
         - tasks/esn/tables.py
         - tasks/esn/variants.py
         - tasks/layout.py
+        - tasks/results.py
       outs:
         - data/models/esn/${key}
         - data/forecasts/esn/${key}
@@ -729,6 +746,7 @@ stages:
         - rulcore/dating.py
         - rulcore/errors.py
         - rulcore/features/filters.py
+        - rulcore/features/noise.py
         - rulcore/features/track.py
         - rulcore/features/wear.py
         - rulcore/fleet.py
@@ -740,6 +758,7 @@ stages:
         - rulcore/models/base.py
         - rulcore/models/bootstrap
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
@@ -780,6 +799,7 @@ stages:
         - rulcore/evaluation.py
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
+        - rulcore/features/noise.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
         - rulcore/features/track.py
@@ -794,6 +814,7 @@ stages:
         - rulcore/models/base.py
         - rulcore/models/bootstrap
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/registry.py
         - rulcore/models/scenario/bandwidths.py
@@ -812,7 +833,6 @@ stages:
         - rulcore/models/scenario/smoothing.py
         - rulcore/models/scenario/weighted.py
         - rulcore/models/threshold.py
-        - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/physics
@@ -826,10 +846,11 @@ stages:
         - rulcore/simulate/runs.py
         - rulcore/simulate/truth.py
         - tasks/layout.py
+        - tasks/results.py
         - tasks/uncertainty/evaluate.py
+        - tasks/uncertainty/figures.py
         - tasks/uncertainty/outcomes.py
         - tasks/uncertainty/params.py
-        - tasks/uncertainty/plots.py
         - tasks/uncertainty/tables.py
         - tasks/uncertainty/variants.py
       outs:
@@ -885,12 +906,12 @@ stages:
         - rulcore/models/calibrated.py
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/parts.py
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/notices.py
-        - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/progress.py
@@ -908,6 +929,7 @@ stages:
         - tasks/gp/tables.py
         - tasks/gp/variants.py
         - tasks/layout.py
+        - tasks/results.py
       outs:
         - data/models/gp/${key}
         - data/forecasts/gp/${key}
@@ -962,12 +984,12 @@ stages:
         - rulcore/models/calibrated.py
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/parts.py
         - rulcore/models/registry.py
         - rulcore/models/threshold.py
         - rulcore/models/torch_threads.py
         - rulcore/notices.py
-        - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/progress.py
@@ -986,6 +1008,7 @@ stages:
         - tasks/gp/tables.py
         - tasks/gp/variants.py
         - tasks/layout.py
+        - tasks/results.py
       outs:
         - data/models/gp/${key}
         - data/forecasts/gp/${key}
@@ -1029,6 +1052,7 @@ stages:
       - rulcore/lifetime.py
       - rulcore/models/base.py
       - rulcore/models/needs.py
+      - rulcore/models/notes.py
       - rulcore/models/resnet
       - rulcore/models/torch_threads.py
       - rulcore/parallel.py
@@ -1066,6 +1090,7 @@ stages:
         - rulcore/features/bounds.py
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
@@ -1093,6 +1118,7 @@ stages:
         - rulcore/models/base.py
         - rulcore/models/esn
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/registry.py
         - rulcore/models/resnet
         - rulcore/models/scenario/bandwidths.py
@@ -1127,6 +1153,7 @@ stages:
         - tasks/resnet/evaluate.py
         - tasks/resnet/params.py
         - tasks/resnet/tables.py
+        - tasks/results.py
       outs:
         - data/forecasts/resnet/${key}
         - data/results/resnet/${key}
@@ -1150,6 +1177,7 @@ stages:
         - rulcore/evaluation.py
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
+        - rulcore/features/noise.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
         - rulcore/features/track.py
@@ -1173,10 +1201,10 @@ stages:
         - rulcore/metrics.py
         - rulcore/models/base.py
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/scenario
         - rulcore/models/threshold.py
         - rulcore/notices.py
-        - rulcore/optimize/pareto.py
         - rulcore/parallel.py
         - rulcore/passage.py
         - rulcore/progress.py
@@ -1187,6 +1215,7 @@ stages:
         - rulcore/report/tables.py
         - rulcore/settings.py
         - tasks/layout.py
+        - tasks/results.py
         - tasks/scenario
       outs:
         - data/models/scenario/${key}
@@ -1221,6 +1250,7 @@ stages:
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/gaps.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/readings.py
@@ -1254,6 +1284,7 @@ stages:
         - rulcore/models/esn
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/parts.py
         - rulcore/models/path
@@ -1295,6 +1326,7 @@ stages:
         - tasks/leaderboard/params.py
         - tasks/leaderboard/tables.py
         - tasks/leaderboard/turbofans.py
+        - tasks/results.py
       outs:
         - data/models/leaderboard/${key}
         - data/forecasts/leaderboard/${key}
@@ -1324,6 +1356,7 @@ stages:
         - rulcore/features/bounds.py
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/regimes.py
@@ -1342,6 +1375,7 @@ stages:
         - rulcore/models/base.py
         - rulcore/models/esn
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/registry.py
         - rulcore/models/resnet
         - rulcore/models/scenario/bandwidths.py
@@ -1378,6 +1412,7 @@ stages:
         - tasks/leaderboard/params.py
         - tasks/leaderboard/pooled.py
         - tasks/leaderboard/tables.py
+        - tasks/results.py
       outs:
         - data/results/leaderboard/${key}
 
@@ -1409,6 +1444,7 @@ stages:
         - rulcore/features/clusters.py
         - rulcore/features/filters.py
         - rulcore/features/gaps.py
+        - rulcore/features/noise.py
         - rulcore/features/onset.py
         - rulcore/features/ranking.py
         - rulcore/features/readings.py
@@ -1442,6 +1478,7 @@ stages:
         - rulcore/models/esn
         - rulcore/models/gp
         - rulcore/models/needs.py
+        - rulcore/models/notes.py
         - rulcore/models/particle
         - rulcore/models/parts.py
         - rulcore/models/path
@@ -1483,6 +1520,7 @@ stages:
         - tasks/leaderboard/measured.py
         - tasks/leaderboard/params.py
         - tasks/leaderboard/tables.py
+        - tasks/results.py
       outs:
         - data/results/leaderboard/${key}
 
@@ -1527,6 +1565,7 @@ stages:
       - rulcore/features/clusters.py
       - rulcore/features/filters.py
       - rulcore/features/gaps.py
+      - rulcore/features/noise.py
       - rulcore/features/onset.py
       - rulcore/features/ranking.py
       - rulcore/features/readings.py
@@ -1538,7 +1577,6 @@ stages:
       - rulcore/forecast.py
       - rulcore/io/atomic.py
       - rulcore/io/checkpoint.py
-      - rulcore/io/export.py
       - rulcore/io/store.py
       - rulcore/leaderboard.py
       - rulcore/lifetime.py
@@ -1551,6 +1589,7 @@ stages:
       - rulcore/models/esn
       - rulcore/models/gp
       - rulcore/models/needs.py
+      - rulcore/models/notes.py
       - rulcore/models/particle
       - rulcore/models/parts.py
       - rulcore/models/path

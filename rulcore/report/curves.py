@@ -12,7 +12,7 @@ from scipy.special import ndtri
 
 from rulcore.arrays import FloatArray
 from rulcore.forecast import Forecast
-from rulcore.report.figures import COLOURS, GREY, declutter
+from rulcore.report.figures import COLOURS, GREY, declutter, legend_below
 
 Line = tuple[FloatArray, FloatArray]  # ages, and the signal at each
 
@@ -58,8 +58,7 @@ def examples_figure(
         for (name, line), colour in zip(example.rivals.items(), cycle(COLOURS[1:])):
             axes.plot(*line, color=colour, lw=1, label=name)
         axes.set_title(f"unit {example.forecast.unit[0]}", parse_math=False)
-    handles, labels = panels[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    legend_below(figure)
     return figure
 
 

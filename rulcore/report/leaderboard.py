@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from rulcore.leaderboard import coverage_at, standing
-from rulcore.report.figures import COLOURS, GREY, declutter
-from rulcore.report.tables import format_cell
+from rulcore.report.figures import COLOURS, GREY, declutter, legend_below
+from rulcore.report.tables import Score, Scores, format_cell
 
 Panels = Mapping[str, Mapping[str, pd.DataFrame]]
 """By title, each model's `outcomes`."""
@@ -19,9 +19,10 @@ TITLES = {"rmse": "RMSE", "mae": "MAE", "crps": "CRPS", "picp": "coverage", "mpi
 WITH_INTERVALS = ("rmse", "crps", "picp")
 NOMINAL_LEVELS = np.append(np.arange(10, 91, 10), [94, 98]) / 100
 FEWEST_IN_A_BAND = 10  # rows
+LEGEND_COLUMNS = 5
 
 
-def ranking(scores: Mapping[str, Mapping[str, float]]) -> tuple[list[str], list[list[str]]]:
+def ranking(scores: Scores) -> tuple[list[str], list[list[str]]]:
     """The header and the rows, with the least CRPS first."""
     rows = [
         [name, *(estimate(scores[name], key) for key in TITLES)]
@@ -30,7 +31,7 @@ def ranking(scores: Mapping[str, Mapping[str, float]]) -> tuple[list[str], list[
     return ["model", *TITLES.values()], rows
 
 
-def estimate(score: Mapping[str, float], key: str) -> str:
+def estimate(score: Score, key: str) -> str:
     value, low, high = (format_cell(score[key + end]) for end in ("", "_low", "_high"))
     return f"{value} ({low} to {high})" if key in WITH_INTERVALS else value
 
@@ -43,7 +44,8 @@ def levels_figure(panels: Panels, title: str) -> Figure:
             coverage = coverage_at(table, NOMINAL_LEVELS)
             axes.plot(NOMINAL_LEVELS, coverage, "o-", ms=3, lw=1.2, color=colour, label=name)
         axes.set(xlabel="nominal level", xlim=(0, 1), ylim=(0, 1))
-    return _with_legend(figure)
+    legend_below(figure, LEGEND_COLUMNS)
+    return figure
 
 
 def rul_bands_figure(panels: Panels, edges: Sequence[float], level: float, title: str) -> Figure:
@@ -64,7 +66,8 @@ def rul_bands_figure(panels: Panels, edges: Sequence[float], level: float, title
             axes.plot(places, scores.picp, "o", ms=4, color=colour, label=name)
         axes.set_xticks(range(len(edges) + 1), [*names, f"over {edges[-1]:g}"])
         axes.set(xlabel="predicted remaining life")
-    return _with_legend(figure)
+    legend_below(figure, LEGEND_COLUMNS)
+    return figure
 
 
 def _panels(panels: Panels, title: str) -> tuple[Figure, list[Axes]]:
@@ -76,9 +79,3 @@ def _panels(panels: Panels, title: str) -> tuple[Figure, list[Axes]]:
     all_axes[0].set_ylabel("coverage")
     figure.suptitle(title)
     return figure, all_axes
-
-
-def _with_legend(figure: Figure) -> Figure:
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=5, frameon=False)
-    return figure

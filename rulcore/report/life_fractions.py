@@ -6,7 +6,7 @@ from typing import NamedTuple
 from matplotlib.figure import Figure
 
 from rulcore.arrays import FloatArray
-from rulcore.report.figures import COLOURS, declutter
+from rulcore.report.figures import COLOURS, declutter, legend_below
 
 DODGE = 0.008  # of a life, between methods, so that error bars do not hide each other
 
@@ -36,7 +36,6 @@ def life_fractions_figure(
         axes.set(xlabel="life fraction", ylabel=label, xticks=fractions, ylim=(0, None))
         declutter(axes)
     figure.axes[0].axhline(level, color="black", lw=1, ls="--", label="nominal")
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    legend_below(figure)
     figure.suptitle(title)
     return figure

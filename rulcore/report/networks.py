@@ -9,7 +9,7 @@ from matplotlib.ticker import LogFormatter, MaxNLocator
 
 from rulcore.arrays import FloatArray
 from rulcore.forecast import Forecast
-from rulcore.report.figures import COLOURS, declutter
+from rulcore.report.figures import COLOURS, declutter, legend_below
 
 
 def losses_figure(losses: Mapping[str, FloatArray], title: str) -> Figure:
@@ -46,7 +46,6 @@ def heads_figure(
         axes.plot(forecast.time, truth, color="black", lw=1, label="true RUL, capped")
         axes.set(title=name, xlabel="age", ylabel="remaining life", ylim=(0, 1.08 * top))
         declutter(axes)
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    legend_below(figure)
     figure.suptitle(title)
     return figure

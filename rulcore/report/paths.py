@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast
-from rulcore.report.figures import COLOURS, GREY, declutter
+from rulcore.report.figures import COLOURS, GREY, declutter, legend_below
 
 TIME_SHOWN = 1.3  # of the unit's record
 SIGNAL_SHOWN = (-0.1, 1.25)  # of the way from the first reading to the threshold
@@ -27,8 +27,7 @@ def paths_figure(
             _draw(column[row], forecast[row], unit, level)
             column[row].set_title(f"{name}, at age {forecast.time[row]:g}", size="medium")
             column[row].label_outer()
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    legend_below(figure)
     figure.suptitle(title)
     return figure
 

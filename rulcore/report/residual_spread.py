@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from rulcore.report.figures import COLOURS, GREY, declutter
+from rulcore.report.figures import COLOURS, GREY, declutter, legend_below
 
 
 def residual_spread_figure(
@@ -26,7 +26,6 @@ def residual_spread_figure(
         axes.set(xlabel="age")
         declutter(axes)
     row[0].set(ylabel="standard deviation", ylim=(0, None))
-    handles, labels = row[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    legend_below(figure)
     figure.suptitle(title)
     return figure

@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from rulcore.report.figures import COLOURS, GREY, declutter
+from rulcore.report.figures import COLOURS, GREY, declutter, legend_below
 
 
 def sweep_figure(
@@ -18,9 +18,8 @@ def sweep_figure(
     """A panel for each column of the tables, whose index holds the setting's whole values."""
     metrics = next(iter(curves.values())).columns
     figure = Figure(figsize=(4.5 * len(metrics), 3.8), layout="constrained")
-    for axes, metric in zip(
-        figure.subplots(1, len(metrics), squeeze=False).flat, metrics, strict=True
-    ):
+    panels = figure.subplots(1, len(metrics), squeeze=False)[0]
+    for axes, metric in zip(panels, metrics, strict=True):
         for (name, table), colour in zip(curves.items(), COLOURS, strict=False):
             axes.plot(table[metric], "o-", ms=3.5, color=colour, label=name)
         if mark:
@@ -28,7 +27,6 @@ def sweep_figure(
         axes.set(xlabel=setting, ylabel=metric)
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         declutter(axes)
-    handles, labels = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, labels, loc="outside lower center", ncols=len(labels), frameon=False)
+    legend_below(figure)
     figure.suptitle(title)
     return figure

@@ -1,11 +1,14 @@
 """Tables as text, for terminals and for Markdown."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
+
+Score = Mapping[str, float]  # by metric
+Scores = Mapping[str, Score]  # by variant
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -40,3 +43,10 @@ def format_cell(value: object) -> str:
     if size >= 1e9 or 0 < size < 0.001:
         return f"{value:.2e}"
     return f"{value:.{3 if size < 1 else 2 if size < 10 else 1 if size < 1000 else 0}f}"
+
+
+def with_error(score: Score, key: str, digits: int) -> str:
+    """A metric ± its standard error, which is under `<key>_se`; a dash if it was not measured."""
+    if key not in score:
+        return "-"
+    return f"{score[key]:.{digits}f} ± {score[f'{key}_se']:.{digits}f}"

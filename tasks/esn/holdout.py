@@ -16,7 +16,7 @@ from rulcore.models.base import Model
 from rulcore.models.esn.ensemble import choose
 from rulcore.models.esn.inputs import rows_in_runs
 from rulcore.models.registry import load
-from rulcore.report.figures import bands_figure, pareto_figure
+from rulcore.report.ensembles import bands_figure, pareto_figure
 from tasks import layout
 from tasks.esn.protocol import STUDY, holdout_units
 from tasks.esn.scoring import settings_of

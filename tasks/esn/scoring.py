@@ -11,13 +11,14 @@ from rulcore import metrics
 from rulcore.arrays import FloatArray
 from rulcore.evaluation import score_points, score_spread, unit_bootstrap_error
 from rulcore.forecast import Forecast
-from rulcore.io.export import write_json
 from rulcore.models.base import Model
 from rulcore.models.esn.model import EsnModel
+from rulcore.report.tables import Scores
 from rulcore.settings import flatten
 from tasks import layout
 from tasks.esn.protocol import STUDY
-from tasks.esn.tables import Scores, paper_tables
+from tasks.esn.tables import paper_tables
+from tasks.results import write_scores, write_settings
 
 log = logging.getLogger(__name__)
 
@@ -50,10 +51,9 @@ def settings_of(model: Model[Any, Any], **of_protocol: Any) -> dict[str, Any]:
 def write_results(
     dataset: str, scores: Scores, settings: Mapping[str, object], figures: Mapping[str, Figure]
 ) -> None:
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, settings)
     folder = layout.dataset_results(STUDY, dataset)
-    write_json(scores, folder / "metrics.json")
-    write_json(settings, folder / "params.json")
-    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
     for name, figure in figures.items():
         figure.savefig(folder / f"{name}.png", dpi=DOTS_PER_INCH)
 

@@ -1,10 +1,8 @@
 """The paper's Tables 2 to 7, with our figures beside its own."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from rulcore.report.tables import format_cell, markdown_table
-
-Scores = Mapping[str, Mapping[str, float]]
+from rulcore.report.tables import Score, Scores, format_cell, markdown_table, with_error
 
 DECOMPOSED = ("topsis-local", "local")
 ESTIMATORS = ("local", "ann-mve", "esn-mve")  # of the variance; that of `local` is linear
@@ -115,8 +113,7 @@ def _leave_one_out(scores: Scores) -> list[str]:
 def _table(scores: Scores, paper: Scores, variants: Sequence[str], keys: Sequence[str]) -> str:
     columns = [("variant", [f"`{variant}`" for variant in variants])]
     for key in keys:
-        ours = [_estimate(scores[v][key], scores[v].get(f"{key}_se")) for v in variants]
-        columns.append((TITLES[key], ours))
+        columns.append((TITLES[key], [_estimate(scores[variant], key) for variant in variants]))
         theirs = [paper.get(variant, {}).get(key) for variant in variants]
         if any(theirs):
             columns.append(("paper", [_as_printed(value) for value in theirs]))
@@ -133,8 +130,8 @@ def _lead_table(scores: Scores, variants: Sequence[str], keys: Sequence[str]) ->
     return markdown_table(["over", *(TITLES[key] for key in keys)], rows)
 
 
-def _estimate(value: float, error: float | None) -> str:
-    return format_cell(value) if error is None else f"{value:.3f} ± {error:.3f}"
+def _estimate(score: Score, key: str) -> str:
+    return format_cell(score[key]) if score.get(f"{key}_se") is None else with_error(score, key, 3)
 
 
 def _as_printed(value: float | None) -> str:

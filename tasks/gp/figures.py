@@ -11,7 +11,7 @@ from rulcore.fleet import Fleet
 from rulcore.models.base import Model
 from rulcore.report.life_fractions import Series, life_fractions_figure
 from rulcore.report.paths import paths_figure
-from tasks.gp.tables import Scores
+from rulcore.report.tables import Scores
 
 DOTS_PER_INCH = 100
 LATE_AGE = 0.7  # of the life

@@ -11,7 +11,7 @@ import pandas as pd
 
 from rulcore.cluster import spread
 from rulcore.fleet import Fleet
-from rulcore.io.export import write_json, write_table
+from rulcore.io.export import write_table
 from rulcore.models.base import Model
 from rulcore.models.gp.forms import Form
 from rulcore.settings import Settings, flatten
@@ -20,6 +20,7 @@ from tasks.gp.figures import draw_metrics, draw_paths
 from tasks.gp.scores import forecast_table, score
 from tasks.gp.tables import paper_tables
 from tasks.gp.variants import new_models
+from tasks.results import write_scores, write_settings
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -64,10 +65,9 @@ def run_protocol(
         )
         log.info("%s: RMSE %.4g, PICP %.3f", variant, *map(scores[variant].get, ("rmse", "picp")))
 
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, settings)
     folder = layout.dataset_results(STUDY, dataset)
-    write_json(scores, folder / "metrics.json")
-    write_json(settings, folder / "params.json")
-    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
     draw_paths(models, splits[0].test, study.level, dataset, folder)
     draw_metrics(scores, study.life_percents, dataset, folder)
 

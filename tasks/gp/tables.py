@@ -1,12 +1,9 @@
 """The paper's Figures 9, 10 and 17 as tables, with what its text says of them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
-from rulcore.report.tables import format_cell, markdown_table
-
-Score = Mapping[str, float]
-Scores = Mapping[str, Score]
+from rulcore.report.tables import Score, Scores, format_cell, markdown_table, with_error
 
 TIME_UNITS = {"steel-low": "hours", "steel-high": "hours", "filters": "seconds"}
 PAPER = {
@@ -62,7 +59,7 @@ def paper_tables(dataset: str, scores: Scores) -> str:
 
 
 def _plain(score: Score, metric: str, suffix: str) -> str:
-    return f"{score[metric + suffix]:.3f} ± {score[f'{metric}{suffix}_se']:.3f}"
+    return with_error(score, metric + suffix, 3)
 
 
 def _relative(score: Score, metric: str, suffix: str) -> str:

@@ -1,4 +1,4 @@
-"""What the leaderboard's stages share: making the models, and writing down how they did."""
+"""What the leaderboard's stages share: making the models, scoring them, and their settings."""
 
 import logging
 from collections.abc import Mapping
@@ -6,14 +6,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from rulcore.io.export import write_json
 from rulcore.leaderboard import standing
 from rulcore.models.auto.model import AutoModel
 from rulcore.models.base import Model
 from rulcore.models.registry import create
 from rulcore.settings import flatten
-from tasks import layout
-from tasks.leaderboard.params import STUDY
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -32,11 +29,11 @@ def score(variant: str, table: pd.DataFrame, level: float) -> dict[str, float]:
     return scores
 
 
-def write_settings(dataset: str, models: Mapping[str, Model[Any, Any]], **shared: Any) -> None:
+def settings_of(models: Mapping[str, Model[Any, Any]], **shared: Any) -> dict[str, dict[str, Any]]:
     settings = {}
     for variant, model in models.items():
         own = {"seed": model.seed, "rul_cap": model.rul_cap, **shared}
         if isinstance(model, AutoModel) and model._fitted:
             own["chose"] = str(model.state.choice.blend)
         settings[variant] = flatten(own | model.settings.model_dump(mode="json"))
-    write_json(settings, layout.dataset_results(STUDY, dataset) / "params.json")
+    return settings

@@ -14,9 +14,10 @@ from rulcore.io.fleets import read_fleet
 from rulcore.leaderboard import outcomes
 from rulcore.validation import Trial, deal_folds, out_of_fold
 from tasks import layout
-from tasks.leaderboard.entries import score, unfitted, write_settings
+from tasks.leaderboard.entries import score, settings_of, unfitted
 from tasks.leaderboard.params import BASELINE, STUDY
-from tasks.leaderboard.tables import HEADLINE_PERCENTS, write_scores
+from tasks.leaderboard.tables import HEADLINE_PERCENTS, paper_tables
+from tasks.results import write_scores, write_settings
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -51,8 +52,8 @@ def run(params: "Params", source: str, dataset: str) -> None:
     for own in scores.values():
         own["mae_ratio"] = own["mae_headline"] / scores[BASELINE]["mae_headline"]
         own["fleet_size"] = len(fleet.units)
-    write_scores(dataset, scores)
-    write_settings(dataset, models, folds=protocol.folds, threshold=threshold)
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, settings_of(models, folds=protocol.folds, threshold=threshold))
 
 
 def rows_through_life(fleet: Fleet) -> IntArray:

@@ -9,7 +9,8 @@ from rulcore.leaderboard import standing
 from rulcore.report.leaderboard import levels_figure, rul_bands_figure
 from tasks import layout
 from tasks.leaderboard.params import STUDY, UNCAPPED
-from tasks.leaderboard.tables import write_scores
+from tasks.leaderboard.tables import paper_tables
+from tasks.results import write_scores
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -23,7 +24,7 @@ def run(params: "Params", dataset: str) -> None:
     raw = {name: _pooled(sets, name + UNCAPPED) for name in study.models}
     tables = capped | {name + UNCAPPED: table for name, table in raw.items()}
     scores = {variant: standing(t) | {"level": study.level} for variant, t in tables.items()}
-    write_scores(dataset, scores)
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
 
     cap, folder = study.turbofans.rul_cap, layout.dataset_results(STUDY, dataset)
     panels = {f"labels capped at {cap:g}": capped, "raw labels": raw}

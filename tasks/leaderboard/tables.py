@@ -1,22 +1,10 @@
 """The leaderboard as tables."""
 
-from collections.abc import Mapping
-
-from rulcore.io.export import write_json
 from rulcore.report.leaderboard import estimate, ranking
-from rulcore.report.tables import format_cell, markdown_table
-from tasks import layout
-from tasks.leaderboard.params import BASELINE, STUDY, UNCAPPED
-
-Scores = Mapping[str, Mapping[str, float]]
+from rulcore.report.tables import Scores, format_cell, markdown_table
+from tasks.leaderboard.params import BASELINE, UNCAPPED
 
 HEADLINE_PERCENTS = (30, 50, 70, 90)  # of the life
-
-
-def write_scores(dataset: str, scores: Scores) -> None:
-    folder = layout.dataset_results(STUDY, dataset)
-    write_json(scores, folder / "metrics.json")
-    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
 
 
 def paper_tables(dataset: str, scores: Scores) -> str:

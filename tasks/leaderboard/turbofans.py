@@ -8,9 +8,10 @@ from rulcore.leaderboard import outcomes
 from rulcore.metrics import phm08_score
 from rulcore.validation import Trial
 from tasks import layout
-from tasks.leaderboard.entries import score, unfitted, write_settings
+from tasks.leaderboard.entries import score, settings_of, unfitted
 from tasks.leaderboard.params import STUDY, UNCAPPED
-from tasks.leaderboard.tables import write_scores
+from tasks.leaderboard.tables import paper_tables
+from tasks.results import write_scores, write_settings
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -32,5 +33,5 @@ def run(params: "Params", source: str, dataset: str) -> None:
         write_table(table, layout.forecast(STUDY, dataset, variant))
         scores[variant] = score(variant, table, study.level)
         scores[variant]["score"] = phm08_score(trial.truth, forecast.mean)
-    write_scores(dataset, scores)
-    write_settings(dataset, models)
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, settings_of(models))

@@ -18,6 +18,7 @@ from rulcore.settings import flatten
 from tasks import layout
 from tasks.resnet.params import STUDY, VARIANTS
 from tasks.resnet.tables import paper_tables
+from tasks.results import write_scores, write_settings
 
 if TYPE_CHECKING:
     from tasks.params import Params
@@ -51,10 +52,9 @@ def run(params: "Params", dataset: str) -> None:
         log.info("%s: RMSE %.2f", variant, scores[variant]["rmse"])
 
     losses = {variant: model.state.losses[:, 0] for variant, model in models.items()}
-    write_json(scores, folder / "metrics.json")
-    write_json(settings, folder / "params.json")
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, settings)
     write_json({v: {"loss": loss.tolist()} for v, loss in losses.items()}, folder / "curves.json")
-    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
     losses_figure(losses, f"Training on {dataset}").savefig(folder / "losses.png")
 
     engine = test.select([str(study.shown_engine)])

@@ -1,10 +1,6 @@
 """Our scores beside the paper's Tables 2 and 3."""
 
-from collections.abc import Mapping
-
-from rulcore.report.tables import format_cell, markdown_table
-
-Score = Mapping[str, float]
+from rulcore.report.tables import Scores, format_cell, markdown_table, with_error
 
 PAPER_EPOCHS, PAPER_WIDE_EPOCHS = 80, 180
 ROWS = {
@@ -32,16 +28,16 @@ PAPER = {  # in the order of ROWS
 }
 
 
-def paper_tables(dataset: str, scores: Mapping[str, Score]) -> str:
+def paper_tables(dataset: str, scores: Scores) -> str:
     first = next(iter(scores.values()))
     level = f"{100 * first['level']:g} %"
 
     def cell(variant: str, metric: str) -> str:
         score = scores[variant]
-        ours = f"{score[metric]:.2f} ± {score['rmse_se']:.2f}" if metric == "rmse" else None
+        ours = with_error(score, metric, 2) if metric == "rmse" else format_cell(score[metric])
         theirs = dict(zip(ROWS, PAPER.get(dataset, {}).get(variant, ()), strict=False))
         beside = f" ({theirs[metric]:g})" if metric in theirs else ""
-        return (ours or format_cell(score[metric])) + beside
+        return ours + beside
 
     def schedule(variant: str) -> str:
         epochs = round(scores[variant]["epochs"])

@@ -7,12 +7,12 @@ import pandas as pd
 
 from rulcore.cluster import spread
 from rulcore.fleet import Fleet
-from rulcore.io.export import write_json
 from rulcore.io.fleets import read_fleet
 from rulcore.parallel import one_blas_thread
 from rulcore.randomness import stream
 from rulcore.settings import flatten
 from tasks import layout
+from tasks.results import write_scores, write_settings
 from tasks.scenario.figures import draw
 from tasks.scenario.scores import score
 from tasks.scenario.splits import Split
@@ -48,12 +48,10 @@ def run(params: "Params", source: str, dataset: str) -> None:
 
     protocol = study.model_dump(mode="json", exclude={"thresholds"})
     shared = {"seed": params.seed, "threshold": study.thresholds.get(dataset), **protocol}
-    folder = layout.dataset_results(STUDY, dataset)
-    write_json(scores, folder / "metrics.json")
-    write_json(dict.fromkeys(scores, flatten(shared)), folder / "params.json")
-    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, dict.fromkeys(scores, flatten(shared)))
     trials[0].model.save(layout.model(STUDY, dataset, "weighted"))
-    draw(trials[0], scores, dataset, folder)
+    draw(trials[0], scores, dataset, layout.dataset_results(STUDY, dataset))
 
 
 def _trial(params: "Params", fleet: Fleet, dataset: str, index: int) -> Trial:

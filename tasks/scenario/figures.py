@@ -1,7 +1,6 @@
 """The study's figures: the scenarios, some forecasts, and the sweep of the paper's Figure 5b."""
 
 import re
-from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +12,7 @@ from rulcore.models.scenario.course import Course
 from rulcore.models.scenario.matching import Scenarios
 from rulcore.report.curves import Example, Line, bundles_figure, examples_figure
 from rulcore.report.sweeps import sweep_figure
+from rulcore.report.tables import Score, Scores
 from tasks.scenario.trial import Trial
 
 SHOWN_SCENARIOS = 50
@@ -20,9 +20,7 @@ SHOWN_ENGINES = 3
 DOTS_PER_INCH = 90
 
 
-def draw(
-    trial: Trial, scores: Mapping[str, Mapping[str, float]], dataset: str, folder: Path
-) -> None:
+def draw(trial: Trial, scores: Scores, dataset: str, folder: Path) -> None:
     state, rivals = trial.model.state, trial.rivals
     signal, scale = state.indicator.signal, state.scale
 
@@ -66,7 +64,7 @@ def draw(
     figure.savefig(folder / "sweep.png", dpi=DOTS_PER_INCH)
 
 
-def _sweep(score: Mapping[str, float]) -> pd.DataFrame:
+def _sweep(score: Score) -> pd.DataFrame:
     counts = sorted(int(found[1]) for key in score if (found := re.fullmatch(r"rmse_w(\d+)", key)))
     names = {"RMSE of the remaining life": "rmse", "RMSE of the curve": "rmse_curve"}
     return pd.DataFrame(

@@ -8,8 +8,7 @@ import pandas as pd
 from rulcore.arrays import FloatArray
 from rulcore.evaluation import BOOTSTRAP_DRAWS
 from rulcore.randomness import stream
-
-Score = dict[str, float]
+from rulcore.report.tables import Scores
 
 
 class Engines:
@@ -40,7 +39,7 @@ class Engines:
         return np.sqrt(self.mean(rows, rows.curve_squares, rows.cycles))
 
 
-def score(outcomes: pd.DataFrame, scenarios: int, level: float) -> dict[str, Score]:
+def score(outcomes: pd.DataFrame, scenarios: int, level: float) -> Scores:
     """Keys such as `rmse_w100` are for another number of scenarios."""
     engines, scores = Engines(outcomes.unit), {}
     usual = outcomes[outcomes.scenarios == scenarios]

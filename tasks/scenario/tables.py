@@ -1,10 +1,6 @@
 """Our figures beside the paper's Tables II and III."""
 
-from collections.abc import Mapping
-
-from rulcore.report.tables import markdown_table
-
-Score = Mapping[str, float]
+from rulcore.report.tables import Score, Scores, markdown_table, with_error
 
 PAPER_VARIANTS = ("matching", "bayes-fda", "linear", "nn", "nn-smooth")
 TABLE_II = {
@@ -31,25 +27,25 @@ CLUSTERING = ("weighted", "weighted-one-mode", "matching-modes", "matching", "nn
 SAME_WITH_ONE_MODE = ("weighted-one-mode", "matching-modes")
 
 
-def paper_tables(dataset: str, scores: Mapping[str, Score]) -> str:
+def paper_tables(dataset: str, scores: Scores) -> str:
     """Markdown. A figure after ± is a standard error, by bootstrap over engines."""
     weighted = scores["weighted"]
     summary = (
         f"**{dataset}.** Splits: {weighted['splits']:.0f}; forecasts: {weighted['forecasts']:.0f}; "
         f"modes found, on average: {weighted['modes']:.1f}. `weighted` gains "
-        f"{_cell(weighted, 'rmse_gain', 1)} cycles on `nn-smooth`."
+        f"{with_error(weighted, 'rmse_gain', 1)} cycles on `nn-smooth`."
     )
     if dataset not in TABLE_II:
         return f"{summary}\n\n{_clustering(scores)}"
     coverage = (
-        f"Its {100 * weighted['level']:g} % intervals cover {_cell(weighted, 'picp', 3)}; of the "
-        f"{100 * weighted['running_share']:.0f} % of engines still short of the threshold, "
-        f"{_cell(weighted, 'picp_running', 3)}."
+        f"Its {100 * weighted['level']:g} % intervals cover {with_error(weighted, 'picp', 3)}; "
+        f"of the {100 * weighted['running_share']:.0f} % of engines still short of the threshold, "
+        f"{with_error(weighted, 'picp_running', 3)}."
     )
     return f"{summary} {coverage}\n\n{_beside_the_paper(dataset, scores)}"
 
 
-def _beside_the_paper(dataset: str, scores: Mapping[str, Score]) -> str:
+def _beside_the_paper(dataset: str, scores: Scores) -> str:
     curve, life = (
         dict(zip(PAPER_VARIANTS, t[dataset], strict=True)) for t in (TABLE_II, TABLE_III)
     )
@@ -57,12 +53,12 @@ def _beside_the_paper(dataset: str, scores: Mapping[str, Score]) -> str:
     rows = (
         [
             f"`{variant}`",
-            _cell(score, "rmse", 1),
-            *(_cell(score, key, 1, error=False) for key in ("rmse_running", "rmse_crossing")),
+            with_error(score, "rmse", 1),
+            *(_bare(score, key, 1) for key in ("rmse_running", "rmse_crossing")),
             life.get(variant),
-            _cell(score, "never_share", 2, error=False),
-            _cell(score, "rmse_curve", 3),
-            _cell(score, "rmse_curve_whole", 3, error=False),
+            _bare(score, "never_share", 2),
+            with_error(score, "rmse_curve", 3),
+            _bare(score, "rmse_curve_whole", 3),
             curve.get(variant),
         ]
         for variant, score in scores.items()
@@ -71,17 +67,14 @@ def _beside_the_paper(dataset: str, scores: Mapping[str, Score]) -> str:
     return markdown_table([*header, "curve", "whole life", "Table II"], rows)
 
 
-def _clustering(scores: Mapping[str, Score]) -> str:
+def _clustering(scores: Scores) -> str:
     columns = {"rmse": 1, "mae": 1, "rmse_curve": 3, "picp": 3, "mpiw": 0}
     rows = (
-        [f"`{variant}`", *(_cell(scores[variant], *column) for column in columns.items())]
+        [f"`{variant}`", *(with_error(scores[variant], *column) for column in columns.items())]
         for variant in CLUSTERING
     )
     return markdown_table(["variant", "RUL", "mean absolute", "curve", "coverage", "width"], rows)
 
 
-def _cell(score: Score, key: str, digits: int, error: bool = True) -> str:
-    if key not in score:
-        return "-"
-    value = f"{score[key]:.{digits}f}"
-    return f"{value} ± {score[f'{key}_se']:.{digits}f}" if error else value
+def _bare(score: Score, key: str, digits: int) -> str:
+    return f"{score[key]:.{digits}f}" if key in score else "-"

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from rulcore.io.export import write_json
 from rulcore.models.registry import load
 from rulcore.randomness import stream
 from rulcore.report.uncertainty import Spreads
@@ -15,7 +14,8 @@ from rulcore.settings import flatten
 from rulcore.simulate.blade import Blades
 from rulcore.simulate.truth import Truth
 from tasks import layout
-from tasks.uncertainty import plots
+from tasks.results import write_scores, write_settings
+from tasks.uncertainty.figures import draw_densities, draw_spreads
 from tasks.uncertainty.outcomes import Outcomes
 from tasks.uncertainty.tables import paper_tables
 from tasks.uncertainty.variants import STUDY, Variant, scenarios, variants
@@ -43,11 +43,10 @@ def run(params: "Params", dataset: str) -> None:
         name: {"seed": params.seed, **shared, **flatten(model.settings.model_dump(mode="json"))}
         for name, model in models.items()
     }
-    write_json(scores, folder / "metrics.json")
-    write_json(settings, folder / "params.json")
-    (folder / "tables.md").write_text(paper_tables(dataset, scores) + "\n", encoding="utf-8")
-    plots.plot_spreads(panels, folder)
-    plots.plot_densities(models, params, folder)
+    write_scores(STUDY, dataset, scores, paper_tables(dataset, scores))
+    write_settings(STUDY, dataset, settings)
+    draw_spreads(panels, folder)
+    draw_densities(models, params, folder)
 
 
 def _compare(

@@ -1,10 +1,6 @@
 """Our figures beside the paper's findings, which it gives as plots and in words."""
 
-from collections.abc import Mapping
-
-from rulcore.report.tables import markdown_table
-
-Scores = Mapping[str, Mapping[str, float]]
+from rulcore.report.tables import Scores, markdown_table, with_error
 
 SCENARIOS = {
     "population": "population",
@@ -52,8 +48,8 @@ def _headline_table(scores: Scores) -> str:
         [
             f"`{variant}`",
             own["units"],
-            _estimate(own, "sigma_ratio", 2),
-            _estimate(own, "picp", 3),
+            with_error(own, "sigma_ratio", 2),
+            with_error(own, "picp", 3),
             own["rmse"],
             own["crps"],
         ]
@@ -68,8 +64,8 @@ def _parts_table(scores: Scores) -> str:
         [
             f"`{variant}`",
             title,
-            *(_estimate(own, f"{scenario}_{part}_ratio", 2) for part in PARTS),
-            _estimate(own, f"{scenario}_picp", 3),
+            *(with_error(own, f"{scenario}_{part}_ratio", 2) for part in PARTS),
+            with_error(own, f"{scenario}_picp", 3),
             FINDINGS.get((variant, scenario), "-"),
         ]
         for variant, own in scores.items()
@@ -77,9 +73,3 @@ def _parts_table(scores: Scores) -> str:
         if f"{scenario}_process_and_measurement_ratio" in own
     )
     return markdown_table(["variant", "scenario", *PARTS.values(), "PICP", "paper"], rows)
-
-
-def _estimate(scores: Mapping[str, float], key: str, digits: int) -> str:
-    if key not in scores:
-        return "-"
-    return f"{scores[key]:.{digits}f} ± {scores[f'{key}_se']:.{digits}f}"

@@ -23,8 +23,9 @@ function list() {
   for (const row of shown) row.hidden = false;
   body.replaceChildren(...shown);
   byId("more").hidden = shown.length === matching.length;
+  const some = byId("more").hidden ? "all" : `${shown.length} of`;
   byId("count").textContent =
-    shown.length > FITTING ? `Scroll the table for ${shown.length} of ${matching.length} units.` : "";
+    shown.length > FITTING ? `Scroll the table for ${some} ${matching.length} units.` : "";
   return matching;
 }
 

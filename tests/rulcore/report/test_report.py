@@ -1,7 +1,7 @@
 import numpy as np
 
-from rulcore.report.figures import bands_figure, pareto_figure
-from rulcore.report.tables import markdown_table, text_table
+from rulcore.report.ensembles import bands_figure, pareto_figure
+from rulcore.report.tables import markdown_table, text_table, with_error
 from tests.fleets import gaussian
 
 
@@ -14,6 +14,11 @@ def test_tables_round_numbers_and_defuse_control_characters():
         "c      0.123",
     ]
     assert markdown_table(["x"], [[12.34]]) == "| x |\n| --- |\n| 12.3 |"
+
+
+def test_a_metric_is_shown_with_its_standard_error_or_as_a_dash():
+    score = {"rmse": 12.34, "rmse_se": 0.56}
+    assert (with_error(score, "rmse", 1), with_error(score, "mae", 1)) == ("12.3 ± 0.6", "-")
 
 
 def test_the_pareto_figure_draws_the_front_in_order():

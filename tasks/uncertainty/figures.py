@@ -25,7 +25,7 @@ DENSITY_ROWS = (
 )
 
 
-def plot_spreads(panels: Mapping[str, Mapping[str, Mapping[str, Spreads]]], folder: Path) -> None:
+def draw_spreads(panels: Mapping[str, Mapping[str, Mapping[str, Spreads]]], folder: Path) -> None:
     """Every variant's total in its first scenario, and a figure for each that has more."""
     totals = []
     for variant, by_scenario in panels.items():
@@ -42,7 +42,7 @@ def plot_spreads(panels: Mapping[str, Mapping[str, Mapping[str, Spreads]]], fold
     spreads_figure(overview, "The total error").savefig(folder / "total.png", dpi=DOTS_PER_INCH)
 
 
-def plot_densities(models: Mapping[str, Model[Any, Any]], params: "Params", folder: Path) -> None:
+def draw_densities(models: Mapping[str, Model[Any, Any]], params: "Params", folder: Path) -> None:
     blade, rng = scenarios(params.simulate.blade)["one_blade"], stream(params.seed, "example")
     strains = SHARES_OF_LIFE * blade.threshold
     records = records_up_to(blade, strains, rng)
