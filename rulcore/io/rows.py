@@ -149,7 +149,8 @@ def _refuse_mingled_records(
     table: Table, unit: str | None, codes: IntArray, time: FloatArray
 ) -> None:
     """Many times repeat. Averaging is right for replicates, and not for different things."""
-    if table.frame.astype("str").duplicated().mean() > 1 - MOSTLY:
+    cells = pd.DataFrame({name: table.text(name) for name in table.names})
+    if cells.duplicated().mean() > 1 - MOSTLY:
         return
     if unit is None:
         raise InputError(

@@ -94,6 +94,8 @@ def reading(path: Path) -> Iterator[None]:
 
 def arrow_table(rows: pa.Table, source: str) -> Table:
     """pandas' notes in the file are not needed: an index that it stored is a column like any."""
+    with reading(Path(source)):
+        rows.validate(full=True)  # Arrow reads damaged text without complaint
     return Table.of(rows.replace_schema_metadata().to_pandas(), source)
 
 

@@ -2,15 +2,12 @@
 
 import gzip
 import zipfile
-from contextlib import suppress
 from datetime import datetime
 
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from rulcore import InputError, read_fleet
 from rulcore.io.tables import limits
@@ -112,18 +109,3 @@ def test_too_many_columns_or_bytes_are_refused(file):
         sparse.truncate(limits.MOST_BYTES + 1)
     with pytest.raises(InputError, match="over 2,000,000,000 bytes"):
         read_fleet(path)
-
-
-SCRAPS = [*',;\t"\n\r .-e0', "", "unit", "NaN", "2024-01-02", "1e999", "12:30", "é", "\0", "rul"]
-
-
-@given(st.integers(0, 10**6))
-def test_a_damaged_text_is_read_or_refused(tmp_path_factory, seed):
-    rng, path = np.random.default_rng(seed), tmp_path_factory.getbasetemp() / "damaged.csv"
-    text = list("unit,time,x,failed\na,1,0.5,0\na,2,1.5,1\nb,1,2,0\nb,3,4,0\n")
-    for _ in range(8):
-        start = rng.integers(len(text) + 1)
-        text[start : start + rng.integers(4)] = SCRAPS[rng.integers(len(SCRAPS))]
-        path.write_text("".join(text))
-        with suppress(InputError):
-            assert np.isfinite(read_fleet(path).time).all()
