@@ -67,7 +67,7 @@ class NortonCreep(Physics):
     ) -> FloatArray:
         """Picking each step's conditions from a table is several times faster than drawing them."""
         log_stress, barrier = _table(self)
-        picks = rng.integers(TABLE_SIZE, size=(steps, len(level)), dtype=np.uint16)
+        picks = _picks(steps * len(level), rng).reshape(steps, len(level))
         rates = _log_rates(picks, parameters["n"].astype(np.float32), log_stress, barrier)
         np.exp(rates, out=rates)  # NumPy's is vectorised, and Numba's is not
         return _accumulated(level, step * parameters["a"], rates)
@@ -86,6 +86,12 @@ class NortonCreep(Physics):
     def _stress(self, score: FloatArray, gamma: FloatArray) -> FloatArray:
         centrifugal = self.load * (self.speed * RADIANS_A_SECOND) ** 2 / 1e6
         return centrifugal * (1 + self.speed_spread * score) ** 2 + self.fluctuation_scale * gamma
+
+
+def _picks(count: int, rng: np.random.Generator) -> IntArray:
+    """Places in the table. Cutting four from each random word is faster than a bounded draw."""
+    words = rng.integers(2**64, size=(count + 3) // 4, dtype=np.uint64)
+    return words.view(np.uint16)[:count] // (2**16 // TABLE_SIZE)
 
 
 @compiled
