@@ -34,7 +34,7 @@ def programs(tmp_path):
     source, environment = tmp_path / "source", tmp_path / "environment"
     for package in PACKAGES:
         shutil.copytree(ROOT / package, source / package)
-    for file in ("pyproject.toml", "README.md"):
+    for file in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / file, source)
     venv.create(environment)
     pip = [sys.executable, "-m", "pip", "--quiet"]
