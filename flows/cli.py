@@ -15,6 +15,7 @@ from rulcore.models.registry import DEFAULT_MODEL
 from rulcore.simulate.registry import SIMULATORS
 from tasks import layout
 from tasks.console import run_reporting_errors
+from tasks.startup import collect_garbage_seldom
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[argparse.ArgumentParser]
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     given = build_parser().parse_args(arguments)
+    collect_garbage_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a unit's name in an ASCII locale
     try:

@@ -15,6 +15,7 @@ from dvc.stage import PipelineStage
 from dvc.stage.exceptions import StageCmdFailedError
 
 from flows.graph import explain, open_repo
+from tasks.startup import collect_garbage_seldom
 
 EXIT_UP_TO_DATE = 98
 EXIT_RESTORED = 99
@@ -51,4 +52,5 @@ def reproduce(name: str) -> int:
 
 
 if __name__ == "__main__":
+    collect_garbage_seldom()
     sys.exit(reproduce(sys.argv[1]))

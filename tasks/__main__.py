@@ -8,6 +8,7 @@ from importlib import import_module
 from rulcore.errors import DataUnavailableError
 from tasks.console import EXIT_DATA_UNAVAILABLE, run_reporting_errors
 from tasks.params import load_params
+from tasks.startup import collect_garbage_seldom
 
 
 def run_stage(stage: str, arguments: list[str]) -> int:
@@ -26,4 +27,5 @@ if __name__ == "__main__":
     parser.add_argument("stage", help="a module of this package, such as esn.search")
     parser.add_argument("arguments", nargs="*")
     options = parser.parse_args()
+    collect_garbage_seldom()
     sys.exit(run_reporting_errors(lambda: run_stage(options.stage, options.arguments)))

@@ -40,6 +40,7 @@ def run_reporting_errors(action: Callable[[], int | None]) -> int:
     handler.setFormatter(_Formatter())
     handler.addFilter(_OnceEach())
     loggers = [logging.getLogger(package) for package in ("rulcore", "tasks", "flows")]
+    levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.addHandler(handler)
         logger.setLevel(logging.INFO)
@@ -58,6 +59,7 @@ def run_reporting_errors(action: Callable[[], int | None]) -> int:
         print("interrupted", file=sys.stderr)
         return EXIT_INTERRUPTED
     finally:
-        for logger in loggers:
+        for logger, level in zip(loggers, levels, strict=True):
             logger.removeHandler(handler)
+            logger.setLevel(level)
             logger.propagate = True

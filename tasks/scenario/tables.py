@@ -49,7 +49,7 @@ def _beside_the_paper(dataset: str, scores: Scores) -> str:
     curve, life = (
         dict(zip(PAPER_VARIANTS, t[dataset], strict=True)) for t in (TABLE_II, TABLE_III)
     )
-    header = ["variant", "RUL", "if running", "from new", "Table III", "never fails"]
+    header = ["variant", "RUL", "if running", "from new", "paper, Table III", "never fails"]
     rows = (
         [
             f"`{variant}`",
@@ -64,7 +64,7 @@ def _beside_the_paper(dataset: str, scores: Scores) -> str:
         for variant, score in scores.items()
         if variant not in SAME_WITH_ONE_MODE or scores["weighted"]["modes"] > 1
     )
-    return markdown_table([*header, "curve", "whole life", "Table II"], rows)
+    return markdown_table([*header, "curve", "whole life", "paper, Table II"], rows)
 
 
 def _clustering(scores: Scores) -> str:
