@@ -9,8 +9,8 @@ from dvc.exceptions import DvcException
 from dvc.repo import Repo
 from dvc.stage import PipelineStage
 
-from flows.workspace import GRAPH
 from rulcore.errors import InputError, suggest
+from tasks.layout import GRAPH
 
 RESULTS = "results@"  # before a study's name: the stage that writes its result file
 

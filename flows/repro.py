@@ -15,6 +15,7 @@ from dvc.stage import PipelineStage
 from dvc.stage.exceptions import StageCmdFailedError
 
 from flows.graph import explain, open_repo
+from tasks.listings import edited_since
 from tasks.startup import collect_garbage_seldom
 
 EXIT_UP_TO_DATE = 98
@@ -31,7 +32,8 @@ def reproduce(name: str) -> int:
         exit_code = 0
         # DVC hashed the inputs before the command. It is about to hash them again, and would
         # write the new hashes beside the old output in both dvc.lock and its run cache.
-        if edited := [str(dependency) for dependency in stage.deps if dependency.status()]:
+        edited = [str(dependency) for dependency in stage.deps if dependency.status()]
+        if edited := edited + edited_since(Path(each.def_path) for each in stage.deps):
             raise DvcException(
                 f"{', '.join(edited)} changed while the stage ran, "
                 "so its output was not recorded. Run again."

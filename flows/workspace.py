@@ -14,11 +14,10 @@ from filelock import FileLock, Timeout
 from rulcore.errors import InputError
 from rulcore.settings import flatten, nest
 from tasks import layout
+from tasks.layout import GRAPH
 from tasks.yaml_files import read_yaml
 
-GRAPH = "dvc.yaml"
 INSIDE_RUN = "RUL_INSIDE_RUN"  # set for a stage whose run holds the lock already
-SOURCE_FOLDERS = ("rulcore", "tasks")  # stages list their source files as dependencies
 DVC_CONFIG = """\
 [core]
     no_scm = true
@@ -66,7 +65,7 @@ def create_workspace(folder: Path, source: Path, overrides: Mapping[str, Any]) -
     init_dvc(folder)
     (folder / layout.PARAMS).write_text(yaml.safe_dump(params, sort_keys=False))
     shutil.copyfile(source / GRAPH, folder / GRAPH)
-    for name in SOURCE_FOLDERS:
+    for name in layout.SOURCE_FOLDERS:
         shutil.rmtree(folder / name, ignore_errors=True)
         if (source / name).is_dir():
             shutil.copytree(

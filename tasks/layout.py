@@ -2,8 +2,11 @@
 
 from pathlib import Path
 
+GRAPH = Path("dvc.yaml")
 PARAMS = Path("params.yaml")
 STATE = Path(".rul")  # stores, checkpoints and locks: what DVC must not delete before a stage
+SOURCE_FOLDERS = ("rulcore", "tasks")
+LISTINGS = Path("data/code")  # for each module that is a stage, the source files that it runs
 RESULTS = Path("data/results")
 RESEARCH_PAGE = Path("data/report.html")
 NIGHTLY_STAGES = ("ingest", "train", "evaluate", "forecast", "report", "publish")  # `rul init`'s

@@ -12,8 +12,8 @@ import pytest
 import rulcore
 from flows.cli import build_parser, main
 from rulcore.models.registry import MODELS
-from tests.imports import ROOT
 from tests.rulcore.models import test_conformance as conformance
+from tests.tree import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 UPDATE = runpy.run_path(str(ROOT / "docs/results/update.py"))

@@ -8,7 +8,7 @@ from rulcore.models.esn.settings import EsnSettings
 from rulcore.settings import flatten
 from tasks.params import Params, load_params
 from tasks.yaml_files import read_yaml
-from tests.imports import ROOT, has_code, source_files
+from tests.tree import ROOT
 
 STAGES = {
     name: entry.get("do", entry)
@@ -17,12 +17,9 @@ STAGES = {
 PARAMS = flatten(read_yaml(ROOT / "params.yaml"))
 
 
-@pytest.mark.parametrize("name", [name for name in STAGES if "always_changed" not in STAGES[name]])
-def test_a_stage_depends_on_exactly_the_code_that_it_imports(name):
-    paths = [ROOT / path for path in STAGES[name]["deps"] if not path.startswith("data/")]
-    files = [file for path in paths for file in (path.rglob("*.py") if path.is_dir() else [path])]
-    listed = {file.relative_to(ROOT).as_posix() for file in files if has_code(file)}
-    assert listed == source_files("tasks." + STAGES[name]["cmd"].split()[4])
+@pytest.mark.parametrize("name", sorted(STAGES.keys() - {"code", "publish"}))
+def test_a_stage_depends_on_the_listing_of_its_module(name):
+    assert f"data/code/{STAGES[name]['cmd'].split()[4]}.txt" in STAGES[name]["deps"]
 
 
 def test_every_param_is_tracked_by_a_stage():

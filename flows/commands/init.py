@@ -3,7 +3,7 @@
 import shlex
 from argparse import Namespace
 
-from flows.workspace import GRAPH, init_dvc
+from flows.workspace import init_dvc
 from rulcore.errors import InputError
 from rulcore.io.options import FleetOptions
 from tasks import layout
@@ -11,7 +11,7 @@ from tasks.nightly import paths
 from tasks.nightly.params import Data
 from tasks.nightly.scaffold import DEMO, write_workspace
 
-OWN = (GRAPH, layout.PARAMS, ".dvc", ".gitignore", "data", paths.CURRENT, paths.ARCHIVE)
+OWN = (layout.GRAPH, layout.PARAMS, ".dvc", ".gitignore", "data", paths.CURRENT, paths.ARCHIVE)
 
 
 def run(options: Namespace) -> None:

@@ -37,7 +37,7 @@ def write_workspace(folder: Path, data: Data | None, options: FleetOptions) -> N
     folder.mkdir(parents=True, exist_ok=True)
     (folder / layout.PARAMS).write_text(_params(folder, data, options), encoding="utf-8")
     (folder / ".gitignore").write_text(f"/data\n/{layout.STATE}\n/.dvc/cache\n/.dvc/tmp\n")
-    (folder / "dvc.yaml").write_bytes((TEMPLATES / "graph.yaml").read_bytes())
+    (folder / layout.GRAPH).write_bytes((TEMPLATES / "graph.yaml").read_bytes())
 
 
 def _params(folder: Path, data: Data, options: FleetOptions) -> str:

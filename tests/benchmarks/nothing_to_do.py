@@ -9,8 +9,8 @@ from flows.processes import HOST, free_port, local_server
 from tasks import layout
 from tasks.privacy import NO_TELEMETRY
 from tests.flows.toy import RUL
-from tests.imports import ROOT
 from tests.measuring import in_turns
+from tests.tree import ROOT
 
 ROUNDS = 5
 

@@ -15,8 +15,9 @@ import pandas as pd
 import pytest
 import requests
 
+from tasks.source_tree import SourceTree
 from tests.flows.toy import SETTINGS, wait_until
-from tests.imports import ROOT, imported_modules
+from tests.tree import ROOT
 
 PACKAGES = ("rulcore", "tasks", "flows")
 USE_THE_CHAMPION = """
@@ -70,6 +71,8 @@ def test_a_workspace_over_several_nights(programs, tmp_path, api_url):
 
     assert str(tmp_path) in run("python", "-c", "import rulcore; print(rulcore)", cwd=tmp_path)
     run("rul", "init", "demo", cwd=tmp_path)
+    params = demo / "params.yaml"
+    params.write_text(params.read_text().replace("settings: {}", "settings: {models: [path]}"))
     assert stages_run() == ["ingest", "train", "evaluate", "forecast", "report", "publish"]
     plan = pd.read_csv(demo / "current/plan.csv")
     assert f'"unit": "{plan.unit[0]}"' in newest("artifacts", "CREATED_DESC")["data"]
@@ -79,8 +82,7 @@ def test_a_workspace_over_several_nights(programs, tmp_path, api_url):
     assert stages_run() == ["ingest", "forecast", "report", "publish"]
     assert len(list((demo / "forecasts").iterdir())) == 2
 
-    params = demo / "params.yaml"
-    params.write_text(params.read_text().replace("name: auto", "name: weibull"))
+    params.write_text(re.sub("name: auto.*\n.*", "name: weibull", params.read_text()))
     assert "turned down" in run("python", "-m", "dvc", "repro")
     assert "[('challenger', 2), ('champion', 1)]" in run("python", "-c", USE_THE_CHAMPION)
     served, plan = (pd.read_csv(demo / name) for name in ("served.csv", "current/plan.csv"))
@@ -98,7 +100,8 @@ def test_every_library_that_is_imported_is_declared():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     declared = {re.split("[<>=]", line)[0] for line in project["dependencies"]}
     files = [file for package in PACKAGES for file in (ROOT / package).rglob("*.py")]
-    modules = {m.split(".")[0] for f in files for m in imported_modules(ast.parse(f.read_text()))}
+    imports = SourceTree(ROOT).imports
+    modules = {name.split(".")[0] for f in files for name in imports(ast.parse(f.read_text()))}
     providers = packages_distributions()
     undeclared = {
         module

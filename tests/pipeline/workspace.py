@@ -15,7 +15,7 @@ from flows.workspace import create_workspace
 from rulcore.settings import flatten, nest
 from tasks.yaml_files import read_yaml
 from tests.flows.toy import SETTINGS
-from tests.imports import ROOT
+from tests.tree import ROOT
 
 BIN = Path(sys.executable).parent
 

@@ -7,7 +7,7 @@ from rulcore.errors import DataUnavailableError
 from tasks import download, layout
 from tasks.datasets import Datasets
 from tasks.params import load_params
-from tests.imports import ROOT
+from tests.tree import ROOT
 
 PARAMS = load_params(ROOT / "params.yaml")
 

@@ -16,7 +16,7 @@ from tasks.leaderboard import measured, pooled, turbofans
 from tasks.params import load_params
 from tasks.preprocess import READERS
 from tests.fleets import machines, wearing_parts
-from tests.imports import ROOT
+from tests.tree import ROOT
 
 STUDY = load_params(ROOT / "params.yaml").leaderboard
 PARAMS = SimpleNamespace(

@@ -16,7 +16,7 @@ from tasks.uncertainty.outcomes import Outcomes
 from tasks.uncertainty.params import Trials
 from tasks.uncertainty.tables import paper_tables
 from tasks.yaml_files import read_yaml
-from tests.imports import ROOT
+from tests.tree import ROOT
 
 TINY = {
     "simulate.blade.time_step": 50,

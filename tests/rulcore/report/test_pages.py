@@ -12,7 +12,7 @@ from flows.cli import main
 from tasks import layout
 from tasks import page as page_stage
 from tests.fleets import machines, wearing_parts
-from tests.imports import ROOT
+from tests.tree import ROOT
 
 MARKUP = "</script><b>x</b><img src=x onerror=alert(1)>"
 
