@@ -8,7 +8,6 @@ stages:
   code:
     cmd: python -P -m tasks listings
     deps:
-      - dvc.yaml
       - rulcore
       - tasks
     outs:

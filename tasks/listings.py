@@ -1,7 +1,6 @@
-"""Stage: list the source files of every other stage, with their checksums."""
+"""Stage: list the source files of every stage, with their checksums."""
 
 import hashlib
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,13 +11,13 @@ from tasks.source_tree import SourceTree
 
 
 def run(params: object) -> None:
-    tree, graph = SourceTree(Path()), layout.GRAPH.read_text(encoding="utf-8")
-    for module in set(re.findall(rf"{layout.LISTINGS}/(\S+)\.txt", graph)):
+    tree = SourceTree(Path())
+    for module in tree.stages():
         try:
-            files = sorted(tree.files_of(f"tasks.{module}"))
+            files = sorted(tree.files_of(module))
         except SyntaxError as error:
             raise InputError(f"{error.filename}, line {error.lineno}: {error.msg}.") from None
-        with replacing(layout.LISTINGS / f"{module}.txt") as draft:
+        with replacing(layout.LISTINGS / f"{module.removeprefix('tasks.')}.txt") as draft:
             draft.write_text("".join(f"{_checksum(file)} {file}\n" for file in files))
 
 

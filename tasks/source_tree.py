@@ -24,6 +24,14 @@ class SourceTree:
             for file in (path.relative_to(root) for path in (root / package).rglob("*.py"))
         }
 
+    def stages(self) -> list[str]:
+        """The modules that `python -m tasks` can run."""
+        return [
+            module
+            for module, file in self._files.items()
+            if module.startswith("tasks.") and b"\ndef run(" in (self._root / file).read_bytes()
+        ]
+
     def files_of(self, module: str) -> set[Path]:
         """Relative to the root. Of the registry's models, only those that are named count."""
         found, named, waiting = dict[str, Path](), set[object](), [module]
