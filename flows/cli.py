@@ -37,7 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="rul", description="Predict the remaining useful life (RUL) of equipment."
+        prog="rul",
+        description="Predict the remaining useful life (RUL) of equipment.",
+        allow_abbrev=False,  # or a new option could break a script
     )
     parser.add_argument("--version", action="version", version=f"rulcore {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -203,5 +205,5 @@ def _add_pipeline_commands(commands: "Commands") -> None:
 
 def _command(commands: "Commands", name: str, summary: str) -> argparse.ArgumentParser:
     return commands.add_parser(
-        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}."
+        name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False
     )

@@ -41,7 +41,7 @@ def pipeline(workspace: Path, jobs: int | None = None, studies: list[str] | None
         _report(describe_counts(outcomes))
         raise_failures(outcomes)
         if is_nightly(workspace):
-            _report(*show_urgent_units(workspace))
+            show_urgent_units(workspace, _report)
         else:
             size = describe_size(read_yaml(workspace / layout.PARAMS)["size"])
             _report(size, *results_tables(workspace, studies), describe_left_out(outcomes))

@@ -15,6 +15,8 @@ from dvc.stage import PipelineStage
 from dvc.stage.exceptions import StageCmdFailedError
 
 from flows.graph import explain, open_repo
+from tasks import layout
+from tasks.console import EXIT_BAD_INPUT
 from tasks.listings import edited_since
 from tasks.startup import collect_garbage_seldom
 
@@ -48,6 +50,10 @@ def reproduce(name: str) -> int:
         if isinstance(cause, StageCmdFailedError):
             status = int(re.findall(r"-?\d+", str(cause))[-1])  # it is only in the message
             return status if status > 0 else 128 - status  # a signal, as a shell reports it
+        if isinstance(cause, FileNotFoundError):
+            remedy = f"Put it there, or correct its name in {layout.PARAMS}."
+            print(f"error: There is no {cause.filename}. {remedy}", file=sys.stderr)
+            return EXIT_BAD_INPUT
         print(f"error: {explain(cause)}", file=sys.stderr)
         return 1
     return exit_code if changed else EXIT_UP_TO_DATE

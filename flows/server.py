@@ -24,6 +24,10 @@ def configure_prefect(workspace: Path) -> None:
     """Call this before importing Prefect or DVC."""
     disable_telemetry()
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
+    # If the server is lost, Prefect would retry each call for a minute, and print tracebacks.
+    os.environ.setdefault("PREFECT_CLIENT_MAX_RETRIES", "2")
+    os.environ.setdefault("PREFECT_LOGGING_INTERNAL_LEVEL", "CRITICAL")
+    logging.raiseExceptions = False
     if not os.environ.get("PREFECT_API_URL"):
         os.environ.pop("PREFECT_API_URL", None)
         (workspace / HOME).mkdir(parents=True, exist_ok=True)
@@ -43,7 +47,11 @@ def prefect_server(workspace: Path, port: int | None = None) -> Iterator[str]:
     from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
     if named := os.environ.get("PREFECT_API_URL"):
-        _check_named_server(named)
+        if reason := why_silent():
+            raise InputError(
+                f"No Prefect server answers at {named} ({reason}). "
+                "Start it, or unset PREFECT_API_URL to use the embedded one."
+            )
         yield get_current_settings().ui_url or named
         return
     with ExitStack() as stack:
@@ -52,18 +60,16 @@ def prefect_server(workspace: Path, port: int | None = None) -> Iterator[str]:
         yield address
 
 
-def _check_named_server(url: str) -> None:
+def why_silent() -> str | None:
+    """None if the current server answers."""
     from prefect import get_client
 
     try:
         with get_client(sync_client=True) as client:
             client.hello().json()
     except Exception as error:  # whatever the transport, the proxy or the wrong server raises
-        reason = (str(error) or repr(error)).splitlines()[0]
-        raise InputError(
-            f"No Prefect server answers at {url} ({reason}). "
-            "Start it, or unset PREFECT_API_URL to use the embedded one."
-        ) from None
+        return (str(error) or repr(error)).splitlines()[0]
+    return None
 
 
 def running_server(workspace: Path) -> str | None:

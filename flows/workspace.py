@@ -46,8 +46,11 @@ def is_nightly(workspace: Path) -> bool:
 
 
 def check_params(workspace: Path) -> None:
-    module = "tasks.nightly.params" if is_nightly(workspace) else "tasks.params"
-    import_module(module).load_params(workspace / layout.PARAMS)
+    file = workspace / layout.PARAMS
+    if is_nightly(workspace):
+        import_module("tasks.nightly.params").load_params(file).model.create()
+    else:
+        import_module("tasks.params").load_params(file)
 
 
 def init_dvc(folder: Path) -> None:

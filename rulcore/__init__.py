@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from rulcore.decisions.backtest import backtest
     from rulcore.decisions.replacement import plan
     from rulcore.decisions.spares import expected_failures
-    from rulcore.errors import InputError
+    from rulcore.errors import ClusterError, InputError
     from rulcore.evaluation import evaluate
     from rulcore.fleet import Fleet
     from rulcore.forecast import Forecast
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "ClusterError",
     "Fleet",
     "Forecast",
     "InputError",
@@ -41,6 +42,7 @@ __all__ = [
 
 # Imported on first use, so that `rul --help` does not wait for NumPy and pandas.
 _HOMES = {
+    "ClusterError": "rulcore.errors",
     "Fleet": "rulcore.fleet",
     "Forecast": "rulcore.forecast",
     "InputError": "rulcore.errors",

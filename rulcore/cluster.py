@@ -19,7 +19,7 @@ SCHEDULER = "RUL_DASK_SCHEDULER"
 ITEMS_IN_A_PIECE = 8  # a task costs Dask some milliseconds
 
 
-def spread(function: Callable[[ItemT], ResultT], items: Iterable[ItemT]) -> Iterator[ResultT]:
+def cluster_map(function: Callable[[ItemT], ResultT], items: Iterable[ItemT]) -> Iterator[ResultT]:
     """The results in order. Items are taken only a little ahead of them."""
     if not (address := os.environ.get(SCHEDULER)):
         return map(function, items)
@@ -28,8 +28,10 @@ def spread(function: Callable[[ItemT], ResultT], items: Iterable[ItemT]) -> Iter
     return map_on(address, function, items)
 
 
-def spread_small(function: Callable[[ItemT], ResultT], items: Sequence[ItemT]) -> list[ResultT]:
+def cluster_map_small(
+    function: Callable[[ItemT], ResultT], items: Sequence[ItemT]
+) -> list[ResultT]:
     """For many short items that suit `parallel_map`."""
     size = ITEMS_IN_A_PIECE if os.environ.get(SCHEDULER) else max(len(items), 1)
     pieces = (items[start : start + size] for start in range(0, len(items), size))
-    return list(chain.from_iterable(spread(partial(parallel_map, function), pieces)))
+    return list(chain.from_iterable(cluster_map(partial(parallel_map, function), pieces)))

@@ -1,6 +1,6 @@
 """Scoring forecasts against the true remaining life."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,21 +9,20 @@ from rulcore.arrays import FloatArray
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet, require_fleet
 from rulcore.forecast import Forecast
+from rulcore.models.base import Model, require_model
 from rulcore.randomness import stream
-
-if TYPE_CHECKING:
-    from rulcore.models.base import Model
 
 BOOTSTRAP_DRAWS = 2000
 
 
 def evaluate(
-    model: "Model[Any, Any]", fleet: Fleet, *, level: float = 0.9, last_only: bool = False
+    model: Model[Any, Any], fleet: Fleet, *, level: float = 0.9, last_only: bool = False
 ) -> dict[str, float]:
     """Score a model on the failed units of `fleet`: at every row, or at each unit's last.
 
     A model with a cap is scored against labels with the same cap.
     """
+    require_model(model)
     if not require_fleet(fleet).failed.any():
         raise InputError(
             "No unit has a known failure time, so there is nothing to score. "

@@ -114,6 +114,8 @@ class Forecast:
 
     def cdf(self, rul: float | FloatArray) -> FloatArray:
         """P(remaining life <= `rul`), for one value or for one per row."""
+        if np.shape(rul) not in ((), (1,), (len(self),)):
+            raise InputError(f"Give one remaining life, or one for each of the {len(self)} rows.")
         values = np.broadcast_to(np.asarray(rul, dtype=float), len(self))
         passed = (self.knots <= values[:, None]).sum(axis=1)
         probability = (passed == len(LEVELS)).astype(float)
@@ -126,8 +128,8 @@ class Forecast:
 
     def prob_failure(self, within: float) -> FloatArray:
         """The probability of failing within this much more time."""
-        if not within >= 0:
-            raise InputError(f"The horizon must be zero or more, not {within}.")
+        if np.ndim(within) or not within >= 0:
+            raise InputError(f"The horizon must be one number, zero or more, not {within}.")
         if within >= self.cap:
             raise InputError(
                 f"This model caps the remaining life at {self.cap:g}, so it cannot tell what fails "

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from rulcore.cluster import spread
+from rulcore.cluster import cluster_map
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast, joined
 from rulcore.progress import progress
@@ -23,7 +23,7 @@ def by_pieces(
     """`work` on some whole units at a time, in order. `units` is their total, if it is known."""
     pieces = (piece for fleet in fleets for piece in fleet._batches(ROWS_IN_A_PIECE))
     with progress(label, units, "units", if_slow=True) as advance:
-        for result, done in spread(lambda piece: (work(piece), len(piece.units)), pieces):
+        for result, done in cluster_map(lambda piece: (work(piece), len(piece.units)), pieces):
             yield result
             advance(done)
 

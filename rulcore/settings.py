@@ -54,7 +54,8 @@ class Settings(BaseModel):
     def _explain(cls, problem: Mapping[str, Any]) -> str:
         key = ".".join(map(str, problem["loc"]))
         if problem["type"] == "extra_forbidden":
-            return f"there is no setting {key!r}. {suggest(key, cls.dotted_keys())}"
+            known = dict.fromkeys([*cls.dotted_keys(), *cls.model_fields])
+            return f"there is no setting {key!r}. {suggest(key, known)}"
         if problem["type"] == "missing":
             return f"{key} is missing."
         if problem["type"] == "value_error":

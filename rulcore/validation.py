@@ -10,7 +10,7 @@ import numpy as np
 
 from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.censoring import follow_up, weighted_labels
-from rulcore.cluster import spread
+from rulcore.cluster import cluster_map
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
 from rulcore.forecast import Forecast, joined
@@ -129,7 +129,7 @@ def out_of_fold(model: "Model[Any, Any]", trial: Trial, folds: IntArray) -> Fore
         with quietly():
             return copy(model).fit(fleet.where(~held_out))._predict_at(fleet.where(held_out), rows)
 
-    return fold_by_fold(forecast, trial, folds, spread)
+    return fold_by_fold(forecast, trial, folds, cluster_map)
 
 
 def fold_by_fold(

@@ -53,7 +53,8 @@ def run_reporting_errors(action: Callable[[], int | None]) -> int:
     except OSError as error:
         if error.errno not in NO_ROOM:
             raise
-        print(f"error: {error.strerror}. Free some space, and run it again.", file=sys.stderr)
+        cause = ": ".join(str(part) for part in (error.filename, error.strerror) if part)
+        print(f"error: {cause}. Free some space, and run it again.", file=sys.stderr)
         return EXIT_BAD_INPUT
     except KeyboardInterrupt:
         print("interrupted", file=sys.stderr)

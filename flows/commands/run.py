@@ -4,10 +4,11 @@ import os
 import sys
 from argparse import Namespace
 from pathlib import Path
+from typing import NoReturn
 
 from flows.outcomes import PipelineError
 from flows.processes import interrupt_on_sigterm
-from flows.server import configure_prefect, prefect_server
+from flows.server import configure_prefect, prefect_server, why_silent
 from flows.workspace import (
     anchor_data_folder,
     check_params,
@@ -18,7 +19,7 @@ from flows.workspace import (
 )
 from rulcore.errors import InputError
 from tasks import layout
-from tasks.console import EXIT_INTERRUPTED
+from tasks.console import EXIT_BAD_INPUT, EXIT_INTERRUPTED
 from tasks.tracking import store_folder
 from tasks.yaml_files import read_yaml
 
@@ -48,7 +49,21 @@ def run(options: Namespace) -> int:
                     raise KeyboardInterrupt from None
                 print(f"error: {error}", file=sys.stderr)
                 return error.exit_code
+            except Exception:
+                if reason := why_silent():
+                    _leave_without_server(reason)
+                raise
     return 0
+
+
+def _leave_without_server(reason: str) -> NoReturn:
+    print(
+        f"error: The Prefect server stopped answering ({reason}), so its record of this run is "
+        "not complete. What the stages finished is kept. Run again once it is back.",
+        file=sys.stderr,
+        flush=True,
+    )
+    os._exit(EXIT_BAD_INPUT)  # at a normal exit, Prefect tries for minutes to send its events
 
 
 def _refresh_full_workspace(workspace: Path) -> Path:

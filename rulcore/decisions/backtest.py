@@ -3,24 +3,22 @@
 import logging
 from collections.abc import Iterator
 from copy import copy
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rulcore.arrays import FloatArray
-from rulcore.cluster import spread
+from rulcore.cluster import cluster_map
 from rulcore.decisions.policy import Policy
 from rulcore.decisions.replacement import cheapest_wait
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet, require_fleet
+from rulcore.models.base import Model, require_model
 from rulcore.notices import quietly
 from rulcore.progress import progress
 from rulcore.scoring import by_pieces
 from rulcore.validation import deal_folds
-
-if TYPE_CHECKING:
-    from rulcore.models.base import Model
 
 log = logging.getLogger(__name__)
 
@@ -28,7 +26,7 @@ POLICIES = ("forecast", "run to failure", "best fixed age", "perfect foresight")
 
 
 def backtest(
-    model: "Model[Any, Any]",
+    model: Model[Any, Any],
     fleet: Fleet,
     *,
     planned_cost: float = 1.0,
@@ -42,6 +40,7 @@ def backtest(
     replaces the unit if that comes before the next reading.
     """
     costs = Policy.among(locals(), "Backtest").costs
+    require_model(model)
     fleet = require_fleet(fleet).until_failure()
     scored = fleet.failure_time > 0
     if not scored.any():
@@ -100,7 +99,7 @@ def compare_policies(
 
 
 def _replay(
-    model: "Model[Any, Any]", failed: Fleet, costs: tuple[float, float]
+    model: Model[Any, Any], failed: Fleet, costs: tuple[float, float]
 ) -> Iterator[FloatArray]:
     """For some units at a time: a row of their lives, and a row of the ages at replacement."""
 
@@ -112,7 +111,7 @@ def _replay(
 
 
 def _replay_by_folds(
-    model: "Model[Any, Any]", fleet: Fleet, costs: tuple[float, float], folds: int
+    model: Model[Any, Any], fleet: Fleet, costs: tuple[float, float], folds: int
 ) -> Iterator[FloatArray]:
     scored = fleet.failure_time > 0
     if folds < 2 or scored.sum() < 2:
@@ -128,6 +127,6 @@ def _replay_by_folds(
 
     used = np.unique(fold_of[scored])
     with progress("Backtest", len(used), "folds") as advance:
-        for part in spread(replay, used):
+        for part in cluster_map(replay, used):
             yield part
             advance(1)

@@ -12,6 +12,7 @@ from rulcore.features.regimes import RegimeNormaliser
 from rulcore.fleet import Fleet
 
 LATE_SHARE = 0.2  # of a typical record
+ALL_CONSTANT = "Every signal is constant, so none can show degradation."
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class SignalScorer:
         scores = normaliser.transform(fleet.conditions, fleet.signals)[:, kept]
         bounds = Bounds.fit(scores)
         if not (moves := bounds.high > bounds.low).any():
-            raise InputError("Every signal is constant, so none can show degradation.")
+            raise InputError(ALL_CONSTANT)
         trend = (fleet.time - fleet.unit_means(fleet.time)) @ np.nan_to_num(bounds.tame(scores))
         late_margin = LATE_SHARE * np.median(fleet.time[fleet.last_rows])
         return cls(
@@ -48,12 +49,15 @@ class SignalScorer:
 
     def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
         """The ways in which rows differ from anything in training, each with its rows."""
-        starts_late = fleet.time[fleet.first_rows] > self.late_start
         return {
             "unseen operating conditions": self.normaliser.unseen(fleet.conditions),
             "a reading out of range": self.bounds.beyond(self._scores(fleet)).sum(axis=1) > 0,
-            "the record starts late": starts_late[fleet.unit_index],
+            "the record starts late": self.starts_late(fleet),
         }
+
+    def starts_late(self, fleet: Fleet) -> BoolArray:
+        """For each row, whether its unit's record misses the early life that training units had."""
+        return (fleet.time[fleet.first_rows] > self.late_start)[fleet.unit_index]
 
     def _scores(self, fleet: Fleet) -> FloatArray:
         return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.kept]

@@ -7,7 +7,7 @@ import numpy as np
 
 from rulcore.columns import Columns
 from rulcore.dating import TimeUnit
-from rulcore.errors import abridge
+from rulcore.errors import InputError, abridge
 from rulcore.fleet import Fleet
 from rulcore.io.doubts import check_common_start
 from rulcore.io.interpretation import Export, interpret, name_of
@@ -43,6 +43,8 @@ def read_fleet(
     the first signal at failure, or `failed` names a column of marks. `like=model.columns` reads the
     columns that a model was fitted on. With `in_service`, every unit is taken as still running.
     """
+    if not isinstance(like, Columns | None):
+        raise InputError(f"`like` takes model.columns, not a {type(like).__name__}.")
     return read_export(
         source, FleetOptions.among(locals(), "Fleet options"), like, in_service
     ).fleet

@@ -57,6 +57,8 @@ def require_replaceable(folder: Path) -> None:
         names = {path.name for path in folder.iterdir()} - {".DS_Store"}
         if not names or (ARRAYS in names and names <= {MANIFEST, ARRAYS}):
             return
+        if names == {MANIFEST} and b'"arrays_sha256"' in (folder / MANIFEST).read_bytes():
+            return
     raise InputError(f"{folder} holds something other than a saved model. Choose a new folder.")
 
 

@@ -150,8 +150,13 @@ class Model(ABC, Generic[SettingsT, StateT]):
     def _restore(cls, content: dict[str, Any], folder: Path) -> Self:
         try:
             model = cls(seed=content["seed"], rul_cap=content["rul_cap"], **content["settings"])
-        except (KeyError, TypeError, InputError) as error:
+        except (KeyError, TypeError) as error:
             raise store.damaged(folder, f"settings: {error}") from error
+        except InputError as error:  # the checksums held, so it was written this way
+            raise InputError(
+                f"{folder} has settings that this rulcore does not know ({error}) "
+                f"Upgrade to {content.get('written_by')} or later."
+            ) from None
         model._fitted = (
             store.rebuild(Experience, content.get("experience"), folder),
             store.rebuild(model.state_type, content.get("state"), folder),
@@ -185,6 +190,13 @@ class Model(ABC, Generic[SettingsT, StateT]):
         if self._fitted is None:
             raise InputError(f"This {self.name} model is not fitted yet. Call fit(fleet) first.")
         return self._fitted
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError(
+            f"Expected a Model, not {type(model).__name__}. Use rulcore.create or rulcore.load."
+        )
 
 
 def _fingerprints(fleet: Fleet) -> IntArray:

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from rulcore.arrays import BoolArray, IntArray
 from rulcore.forecast import Forecast
 
-COUNTED_DOWN = "no usable reading: counted down from the last one"
+NO_READING = "no usable reading"
+COUNTED_DOWN = f"{NO_READING}: counted down from the last one"
 
 
 def with_novelties(

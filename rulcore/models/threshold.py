@@ -14,7 +14,7 @@ from rulcore.features.wear import WearScale
 from rulcore.fleet import Fleet
 from rulcore.forecast import LEVELS, DegradationPath, Forecast
 from rulcore.models.base import FROM_AGE, Model, SettingsT
-from rulcore.models.notes import with_novelties
+from rulcore.models.notes import NO_READING, with_novelties
 from rulcore.progress import progress
 
 
@@ -80,7 +80,7 @@ class ThresholdModel(Model[SettingsT, StateT]):
         if outlooks:
             forecast = _with_details(forecast, outlooks, speaks, scale)
         unread = ~usable[rows]
-        forecast = forecast.noted(speaks & unread, "no usable reading: it rests on earlier ones")
+        forecast = forecast.noted(speaks & unread, f"{NO_READING}: it rests on earlier ones")
         forecast = with_novelties(forecast, scale.novelties(fleet), rows)
         return self._with_overdue(replace(forecast, horizon=self._horizon), unread)
 
@@ -89,7 +89,7 @@ class ThresholdModel(Model[SettingsT, StateT]):
         overdue = unread & (forecast.quantile(0.95) == 0)
         knots = forecast.knots.copy()
         knots[overdue] = self._require_fitted()[0].life.remaining(forecast.time[overdue])
-        note = np.where(overdue, f"{FROM_AGE}: overdue, and no usable reading", forecast.note)
+        note = np.where(overdue, f"{FROM_AGE}: overdue, and {NO_READING}", forecast.note)
         return replace(forecast, knots=knots, note=note)
 
 

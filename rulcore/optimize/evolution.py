@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from rulcore.arrays import FloatArray, IntArray
-from rulcore.cluster import spread_small
+from rulcore.cluster import cluster_map_small
 from rulcore.io.checkpoint import Checkpoint
 from rulcore.optimize.pareto import dominates
 from rulcore.optimize.settings import EvolutionSettings
@@ -93,7 +93,9 @@ def _score(
 
 
 def _evaluate(objective: Objective, genes: FloatArray, seeds: IntArray) -> FloatArray:
-    scores = np.array(spread_small(lambda i: objective(genes[i], int(seeds[i])), range(len(genes))))
+    scores = np.array(
+        cluster_map_small(lambda i: objective(genes[i], int(seeds[i])), range(len(genes)))
+    )
     return np.where(np.isfinite(scores).all(axis=1, keepdims=True), scores, -np.inf)
 
 

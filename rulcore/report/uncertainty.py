@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 
 from rulcore.arrays import FloatArray
 from rulcore.forecast import Forecast
+from rulcore.models.base import FROM_AGE
 from rulcore.report.figures import COLOURS, GREY, declutter
 from rulcore.simulate.truth import Variance
 
@@ -62,7 +63,7 @@ def densities_figure(
             )
             for name, forecast in forecasts.items():
                 cdf, colour = forecast[np.full(len(edges), age)].cdf(edges), next(colours)
-                if "from age alone" not in forecast.note[age]:
+                if FROM_AGE not in forecast.note[age]:
                     axes.plot(middles, np.diff(cdf) / np.diff(edges), color=colour, label=name)
                 axes.set_title(f"age {forecast.time[age]:.0f} days", fontsize="medium")
             axes.set(xlabel="remaining life, days", ylabel="density", yticks=[])

@@ -43,7 +43,7 @@ def score_variants(
 def settings_of(model: Model[Any, Any], **of_protocol: Any) -> dict[str, Any]:
     settings = {"seed": model.seed, **of_protocol, **model.settings.model_dump(mode="json")}
     if isinstance(model, EsnModel):
-        signals = [model.columns.signals[index] for index in model.state.input_maker.chosen]
+        signals = [model.columns.signals[index] for index in model.state.input_maker.scorer.kept]
         settings["chosen_signals"] = ", ".join(signals)
     return flatten(settings)
 

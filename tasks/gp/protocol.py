@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from rulcore.cluster import spread
+from rulcore.cluster import cluster_map
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_table
 from rulcore.models.base import Model
@@ -82,7 +82,7 @@ def _cross_validate(
         table = forecast_table(fitted.predict(running), running.rul, level)
         return table.assign(replicate=split.replicate), fitted
 
-    tables, fitted = zip(*spread(try_on, splits), strict=True)
+    tables, fitted = zip(*cluster_map(try_on, splits), strict=True)
     states = ((one.state.model if model.name == "calibrated" else one).state for one in fitted)
     priors = Counter(state.process.form for state in states)
     return pd.concat(tables, ignore_index=True), priors, fitted[0]

@@ -18,7 +18,7 @@ from rulcore.validation import Trial, readings_in_service
 from tasks.nightly import paths
 from tasks.nightly.fleet_files import load_fleet
 from tasks.nightly.params import NightlyParams
-from tasks.nightly.release import Card, Release
+from tasks.nightly.release import MODEL, Card, Release
 
 log = logging.getLogger(__name__)
 
@@ -70,9 +70,14 @@ def run(params: NightlyParams) -> None:
 def _judge(candidate: Release, current: Release, history: Fleet, params: NightlyParams) -> Verdict:
     if not current.exists:
         return Verdict(promoted=True, reason="It is this workspace's first model.")
-    old, new = current.model(), candidate.model()
-    if current.identity == candidate.identity:
-        return Verdict(promoted=True, reason=current.card().reason)
+    try:
+        if current.identity == candidate.identity:
+            return Verdict(promoted=True, reason=current.card().reason)
+        old = current.model()
+    except (InputError, FileNotFoundError) as error:
+        afresh = f"To let the newest model serve in its place, delete {current.folder / MODEL}."
+        raise InputError(f"The serving model cannot be read: {error} {afresh}") from None
+    new = candidate.model()
     if _target(old) != _target(new) or not _still_applies(old, history, params):
         reason = "It took over untested: the signals, threshold, cap or unit of time were changed."
         return Verdict(promoted=True, reason=reason)

@@ -1,16 +1,20 @@
 """The workspace's params.yaml, validated: an unknown key is an error."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import ConfigDict, Field, NonNegativeFloat, NonNegativeInt, PositiveFloat
 
 from rulcore.decisions.policy import Policy
+from rulcore.errors import InputError
 from rulcore.io.options import FleetOptions
-from rulcore.models.registry import DEFAULT_MODEL
+from rulcore.models.registry import DEFAULT_MODEL, create
 from rulcore.settings import Settings
 from tasks import layout
 from tasks.yaml_files import read_yaml
+
+if TYPE_CHECKING:
+    from rulcore.models.base import Model
 
 
 class Data(Settings):
@@ -23,6 +27,15 @@ class Training(Settings):
     settings: dict[str, Any] = Field({})
     rul_cap: PositiveFloat | None = None
     seed: NonNegativeInt = 0
+
+    def create(self) -> "Model[Any, Any]":
+        source = f"{layout.PARAMS}, under `model`"
+        if shared := {"seed", "rul_cap"} & self.settings.keys():
+            raise InputError(f"{source}: give {shared.pop()} beside the settings, not among them.")
+        try:
+            return create(self.name, seed=self.seed, rul_cap=self.rul_cap, **self.settings)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
 
 
 class Promotion(Settings):

@@ -38,11 +38,10 @@ def _record(params: NightlyParams) -> None:
 
 
 def _is_current() -> bool:
-    current = Release(paths.CURRENT)
+    """Not if the copy of the model there has been damaged since."""
     files = (paths.CURRENT_PLAN, paths.CURRENT_SPARES, paths.CURRENT_REPORT)
     return (
-        current.exists
-        and all(path.exists() for path in files)
-        and current.identity == Release(paths.SERVING).identity
+        all(path.exists() for path in files)
+        and Release(paths.CURRENT).files() == Release(paths.SERVING).files()
         and filecmp.cmp(paths.REPORT, paths.CURRENT_REPORT, shallow=False)
     )

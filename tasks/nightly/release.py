@@ -46,6 +46,11 @@ class Release:
     def identity(self) -> str:
         return hashlib.sha256((self.folder / MODEL / store.MANIFEST).read_bytes()).hexdigest()
 
+    def files(self) -> dict[Path, bytes]:
+        own = (CARD, f"{MODEL}/*.*", f"{TWIN}/*.*")
+        found = (file for pattern in own for file in self.folder.glob(pattern))
+        return {file.relative_to(self.folder): file.read_bytes() for file in found}
+
     def model(self) -> Model[Any, Any]:
         return rulcore.load(self.folder / MODEL)
 

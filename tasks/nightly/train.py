@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import rulcore
 from rulcore.arrays import BoolArray
 from rulcore.errors import InputError
 from rulcore.fleet import Fleet
@@ -63,11 +62,7 @@ def held_out(fleet: Fleet) -> BoolArray:
 
 
 def _fitted(training: Training, fleet: Fleet) -> Model[Any, Any]:
-    if shared := {"seed", "rul_cap"} & training.settings.keys():
-        raise InputError(f"Give {shared.pop()} under `model`, not under its settings.")
-    model = rulcore.create(
-        training.name, seed=training.seed, rul_cap=training.rul_cap, **training.settings
-    )
+    model = training.create()
     # Named after the work, so that a killed fit resumes and any other starts afresh.
     work = zlib.crc32(fleet.digest() + training.model_dump_json().encode())
     checkpoint = layout.checkpoint("train", f"{work:08x}")

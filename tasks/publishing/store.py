@@ -60,8 +60,8 @@ def open_store(workspace: Path) -> Iterator[Store]:
             store = _connect(uri, file, (folder / "artifacts").as_uri())
         except Exception as error:  # each kind of store and each database driver has its own
             remedy = (
-                "Restore that file or move it away, or choose another store with RUL_MLFLOW_DIR "
-                "or MLFLOW_TRACKING_URI."
+                "If the disk is full, free some space. If the file is damaged, restore it or move "
+                "it away, or choose another store with RUL_MLFLOW_DIR or MLFLOW_TRACKING_URI."
                 if file
                 else "Correct MLFLOW_TRACKING_URI, or unset it to use the workspace's own store."
             )

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from rulcore.cluster import spread
+from rulcore.cluster import cluster_map
 from rulcore.fleet import Fleet
 from rulcore.io.fleets import read_fleet
 from rulcore.parallel import one_blas_thread
@@ -41,7 +41,7 @@ def run(params: "Params", source: str, dataset: str) -> None:
             trial = _trial(params, fleet, dataset, index)
             return trial, trial.outcomes().assign(split=index)
 
-    trials, outcomes = zip(*spread(try_split, range(study.splits)), strict=True)
+    trials, outcomes = zip(*cluster_map(try_split, range(study.splits)), strict=True)
     scores = score(pd.concat(outcomes), study.scenarios, study.level)
     weighted = scores["weighted"]
     log.info("%s weighted: RMSE %.1f, PICP %.3f", dataset, weighted["rmse"], weighted["picp"])

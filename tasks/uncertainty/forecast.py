@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from rulcore.cluster import spread
+from rulcore.cluster import cluster_map
 from rulcore.fleet import Fleet
 from rulcore.io.export import write_table
 from rulcore.models.base import Model
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 def run(params: "Params", dataset: str) -> None:
     tables, replicates = defaultdict(list), params.uncertainty.trials.replicates
-    trials = spread(lambda replicate: list(_replicate(params, replicate)), range(replicates))
+    trials = cluster_map(lambda replicate: list(_replicate(params, replicate)), range(replicates))
     hushed = quietly("rulcore.models", logging.WARNING)  # hundreds of fits would each speak
     with hushed, progress("trials", replicates, "replicates") as advance:
         for replicate, trial in enumerate(trials):

@@ -100,9 +100,19 @@ def test_a_full_disk_loses_nothing(moved):
     assert not list(moved.folder.glob(".partial-*"))
 
 
-def test_a_typo_in_params_is_one_message(moved):
-    moved.edit("risk:", "rsik:")
-    assert moved.run("rul run", code=2).endswith("Did you mean 'decisions.risk'?\n")
+@pytest.mark.parametrize(
+    ("right", "wrong", "meant"),
+    [
+        ("risk:", "rsik:", "decisions.risk"),
+        ("decisions:", "decisons:", "decisions"),
+        ("name: path", "name: pth", "path"),
+    ],
+)
+def test_a_typo_in_params_is_one_message(moved, right, wrong, meant):
+    moved.edit(right, wrong)
+    [message] = moved.run("rul run", code=2).splitlines()
+    assert "params.yaml" in message
+    assert message.endswith(f"Did you mean '{meant}'?")
 
 
 def test_a_moved_workspace_gets_its_model_from_a_dvc_remote(moved, tmp_path):

@@ -182,6 +182,28 @@ def test_output_is_live_and_no_stage_outlives_the_command(toy, api_url, stop):
     assert ("killed" if stop == signal.SIGKILL else "interrupted") in run["state"]["message"]
 
 
+def test_a_server_that_is_lost_part_way_is_one_message(lone_toy):
+    toy = lone_toy
+    toy.define(slow=stage("slow", f"touch began; {wait_in_shell('lost')}"))
+    with toy.start("run") as process:
+        wait_until((toy / "began").exists)
+        for child in descendants(process):
+            if "server" in child.cmdline():
+                child.kill()
+        (toy / "lost").touch()
+        stdout, stderr = process.communicate(timeout=120)
+    assert (process.returncode, "Traceback" in stderr) == (2, False)
+    assert stderr.splitlines()[-1].startswith("error: The Prefect server stopped answering")
+    assert "Stages: 1 ran" in stdout
+
+
+def test_a_missing_input_is_named(toy):
+    toy.define(read=stage("read", deps=["histroy.csv"]))
+    result = toy.rul("run")
+    assert result.returncode == 2
+    assert "histroy.csv. Put it there" in result.stderr
+
+
 def test_the_embedded_server_keeps_the_history_and_stops_on_sigterm(lone_toy):
     toy = lone_toy
     toy.define(first=stage("first"), slow=stage("slow", "touch began; sleep 600", deps=["first"]))

@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from distributed import Client
+from distributed import Client, LocalCluster
 
 import rulcore
 from flows.cli import main
 from flows.processes import HOST, ProcessGroup, free_port
 from rulcore import dask_client, scoring
-from rulcore.cluster import SCHEDULER, spread
+from rulcore.cluster import SCHEDULER, cluster_map
 from rulcore.errors import ClusterError
 from tasks.__main__ import run_stage
 from tests.fleets import TINY_ESN, machines
@@ -95,7 +95,7 @@ def test_a_worker_with_other_code_is_refused(cluster, monkeypatch):
     monkeypatch.setenv(SCHEDULER, cluster.scheduler.address)
     monkeypatch.setattr(dask_client, "_code_digest", lambda: "another version")
     with pytest.raises(ClusterError, match="other code"):
-        list(spread(abs, [1]))
+        list(cluster_map(abs, [1]))
 
 
 def test_killing_a_worker_part_way_changes_nothing(both_ways, cluster, monkeypatch):
@@ -110,6 +110,15 @@ def test_killing_a_worker_part_way_changes_nothing(both_ways, cluster, monkeypat
         return np.vstack([part.knots for part in (first, *parts)])
 
     np.testing.assert_array_equal(*both_ways(knots))
+
+
+def test_a_cluster_without_workers_is_not_awaited_for_ever(monkeypatch):
+    monkeypatch.setattr(dask_client, "WITHOUT_WORKERS_SECONDS", 0)
+    with LocalCluster(n_workers=0, host=HOST, dashboard_address=f"{HOST}:0") as empty:
+        monkeypatch.setenv(SCHEDULER, empty.scheduler_address)
+        with pytest.raises(ClusterError, match="has no worker"):
+            list(cluster_map(abs, [1]))
+        dask_client._connected(empty.scheduler_address).close()
 
 
 def test_an_absent_scheduler_is_an_error_and_not_a_model_left_out(monkeypatch):

@@ -72,6 +72,19 @@ def test_only_a_model_that_is_no_worse_takes_over():
     assert len(archive._files()) == 2
 
 
+def test_a_damaged_serving_model_is_mended_or_its_remedy_is_named(capsys):
+    night()
+    whole, arrays = current(), paths.CURRENT / "model/arrays.npz"
+    for run in (lambda: main(["stage", "publish"]), night):
+        arrays.write_bytes(b"cut off")
+        assert run() == 0
+        assert arrays.read_bytes() == whole[arrays]
+    arrays.write_bytes(b"cut off")
+    set_params({"model.rul_cap": 50})
+    assert night() == 2
+    assert "delete current/model" in capsys.readouterr().err
+
+
 def test_models_are_compared_on_units_that_neither_twin_saw():
     night()
     saw = set(Release(paths.CURRENT).card().twin_saw)

@@ -16,7 +16,7 @@ from rulcore.models.boosted.smooth import Line
 from rulcore.models.boosted.spread import Spread
 from rulcore.models.boosted.trees import Trees, TreeSettings
 from rulcore.models.needs import Needs
-from rulcore.models.notes import with_novelties
+from rulcore.models.notes import NO_READING, with_novelties
 from rulcore.models.path.model import PathModel
 from rulcore.notices import quietly
 from rulcore.parallel import one_blas_thread, parallel_map
@@ -114,7 +114,7 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
         if self.rul_cap:  # rounding must not lower what is at the cap
             knots[knots > self.rul_cap * (1 - 1e-9)] = self.rul_cap
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
-        forecast = forecast.noted(speaks & np.isnan(values[rows, 0]), "no usable reading")
+        forecast = forecast.noted(speaks & np.isnan(values[rows, 0]), NO_READING)
         return with_novelties(forecast, state.readings.scorer.novelties(fleet), rows)
 
 

@@ -10,8 +10,13 @@ from rulcore.errors import InputError
 from rulcore.features.bounds import Bounds
 from rulcore.features.filters import exponential_average, hold_last
 from rulcore.features.ranking import suitability
-from rulcore.features.regimes import RegimeNormaliser
-from rulcore.features.scores import fit_normaliser, starting_level
+from rulcore.features.scores import (
+    ALL_CONSTANT,
+    LATE_SHARE,
+    SignalScorer,
+    fit_normaliser,
+    starting_level,
+)
 from rulcore.fleet import Fleet
 from rulcore.models.esn.elbow import Elbow
 from rulcore.models.esn.settings import InputSettings
@@ -20,20 +25,15 @@ from rulcore.models.needs import has_even_steps
 LEAST_RELATIVE_SUITABILITY = 0.5
 SMOOTHING_SHARE = 0.1  # in short lives the filter shrinks, until it spans this much of one
 PACE_TOLERANCE = 1.5
-LATE_SHARE = 0.2  # of a typical life
 
 
 @dataclass(frozen=True)
 class InputMaker:
-    normaliser: RegimeNormaliser
-    chosen: IntArray  # positions of the signals, best first
-    direction: FloatArray  # +1 for a signal that rises with damage, -1 for one that falls
-    bounds: Bounds
+    scorer: SignalScorer  # of the chosen signals, best first
     starting_level: FloatArray  # stands in for readings missing at the start
     smoothing: float
     usual_step: float
     step_is_input: bool  # if steps are uneven
-    late_start: float
     elbow: Elbow | None
     own_baseline: float  # the share of a unit's healthy level that is taken off its signals
     mean: FloatArray
@@ -44,7 +44,7 @@ class InputMaker:
         """Learn from units that failed."""
         normaliser = fit_normaliser(fleet)
         if not normaliser.varying.any():
-            raise InputError("Every signal is constant, so none can show degradation.")
+            raise InputError(ALL_CONSTANT)
         scores = normaliser.transform(fleet.conditions, fleet.signals)
         level = starting_level(fleet, scores)
         lives = [hold_last(scores[span], level) for span in fleet.spans()]
@@ -53,18 +53,15 @@ class InputMaker:
         )
         smoothed = [exponential_average(life, smoothing) for life in lives]
         chosen, direction = _choose_signals(smoothed, normaliser.varying, settings.signals)
-        late_margin = LATE_SHARE * np.median(fleet.failure_time)
+        late_start = fleet.time[fleet.first_rows].max() + LATE_SHARE * np.median(fleet.failure_time)
+        bounds = Bounds.fit(np.vstack(lives)[:, chosen])
 
         maker = cls(
-            normaliser=normaliser,
-            chosen=chosen,
-            direction=direction,
-            bounds=Bounds.fit(np.vstack(lives)[:, chosen]),
-            starting_level=level[chosen],
+            scorer=SignalScorer(normaliser, chosen, direction, bounds, float(late_start)),
+            starting_level=direction * level[chosen],
             smoothing=smoothing,
             usual_step=float(np.median(fleet.steps)) if fleet.steps.size else 1.0,
             step_is_input=not has_even_steps(fleet),
-            late_start=float(fleet.time[fleet.first_rows].max() + late_margin),
             elbow=None,
             own_baseline=0.0,
             mean=np.zeros(1),
@@ -86,13 +83,9 @@ class InputMaker:
 
     def last_informed_rows(self, fleet: Fleet) -> IntArray:
         """For each row, its unit's latest row with a usable reading, or else its first row."""
-        silent = np.isnan(self.bounds.tame(self._scores(fleet))).all(axis=1)
+        silent = np.isnan(self.scorer.damage(fleet)).all(axis=1)
         first = fleet.first_rows[fleet.unit_index]
         return np.maximum.accumulate(np.where(silent, first, np.arange(len(fleet))))
-
-    def starts_late(self, fleet: Fleet) -> BoolArray:
-        """For each row, whether its unit's record misses the early life that training units had."""
-        return (fleet.time[fleet.first_rows] > self.late_start)[fleet.unit_index]
 
     def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
         """The ways in which rows differ from anything in training, each with its rows."""
@@ -100,19 +93,12 @@ class InputMaker:
         elapsed = fleet.time - fleet.time[first]
         expected = self.usual_step * (np.arange(len(fleet)) - first)
         off_pace = (elapsed > PACE_TOLERANCE * expected) | (expected > PACE_TOLERANCE * elapsed)
-        return {
-            "unseen operating conditions": self.normaliser.unseen(fleet.conditions),
-            "a reading out of range": self.bounds.beyond(self._scores(fleet)).sum(axis=1) > 0,
-            "read at another interval": off_pace & (not self.step_is_input),
-            "the record starts late": self.starts_late(fleet),
-        }
-
-    def _scores(self, fleet: Fleet) -> FloatArray:
-        return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.chosen]
+        off_pace &= not self.step_is_input
+        return self.scorer.novelties(fleet) | {"read at another interval": off_pace}
 
     def _damage(self, fleet: Fleet) -> list[FloatArray]:
-        scores = self.bounds.tame(self._scores(fleet))
-        return [self.direction * hold_last(scores[s], self.starting_level) for s in fleet.spans()]
+        damage = self.scorer.damage(fleet)
+        return [hold_last(damage[span], self.starting_level) for span in fleet.spans()]
 
     def _run(self, damage: FloatArray, time: FloatArray) -> FloatArray:
         onset = self.elbow.onset(damage) if self.elbow else 0
@@ -132,7 +118,7 @@ class InputMaker:
         rul = fleet.rul[rows_in_runs(fleet, runs)]
         rul_ranks = _rank_scores(rul / rul.max())
         whole, change = (
-            np.vstack(some)[:, : len(self.chosen)].mean(axis=1)
+            np.vstack(some)[:, : len(self.scorer.kept)].mean(axis=1)
             for some in (runs, replace(self, own_baseline=1.0).runs(fleet))
         )
 

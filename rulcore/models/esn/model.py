@@ -81,7 +81,7 @@ class EsnModel(Model[EsnSettings, EsnState]):
         informed = maker.last_informed_rows(fleet)[rows]
         unit = fleet.unit_index[rows]
         step = informed - (fleet.last_rows + 1 - [len(run) for run in runs])[unit]
-        speaks = step >= np.where(maker.starts_late(fleet)[rows], SETTLING_STEPS, 0)
+        speaks = step >= np.where(maker.scorer.starts_late(fleet)[rows], SETTLING_STEPS, 0)
 
         units, counts = np.unique(unit[speaks], return_counts=True)
         steps: list[IntArray] = np.split(step[speaks], np.cumsum(counts)[:-1])

@@ -15,7 +15,7 @@ from rulcore.forecast import LEVELS, MEDIAN, Forecast
 from rulcore.lifetime import LifeDistribution
 from rulcore.models.base import Model
 from rulcore.models.needs import Needs
-from rulcore.models.notes import with_novelties
+from rulcore.models.notes import NO_READING, with_novelties
 from rulcore.models.path.directions import find_directions
 from rulcore.models.path.drivers import Drivers
 from rulcore.models.path.dynamics import Dynamics, Runs
@@ -134,7 +134,7 @@ class PathModel(Model[PathSettings, PathState]):
         speaks = membership.sum(axis=1) > 0
         knots = state.time_unit * (knots[speaks] - state.grace)
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
-        forecast = forecast.noted(speaks & ~informed[rows], "no usable reading")
+        forecast = forecast.noted(speaks & ~informed[rows], NO_READING)
         forecast = with_novelties(forecast, state.readings.scorer.novelties(fleet), rows)
         membership[~speaks] = shares / shares.sum()
         explanation = {

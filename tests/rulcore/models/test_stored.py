@@ -15,7 +15,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rulcore
-from rulcore.io.store import FORMAT_VERSION
+from rulcore.io.store import FORMAT_VERSION, write_folder
 from tests.rulcore.models.test_conformance import CASES, fitted, in_service
 
 STORED = Path(__file__).with_name("stored")
@@ -40,6 +40,22 @@ def test_a_stored_model_forecasts_as_it_did(folder):
     # Rounding on another processor can change which particles are resampled.
     tolerance = 0.2 if folder.name.startswith("particle") else 1e-3
     np.testing.assert_allclose(forecast(folder).filter(like="rul_"), then, tolerance, 1e-3)
+
+
+@pytest.mark.parametrize("lost", ["arrays.npz", "manifest.json"])
+def test_a_model_that_lost_a_file_can_be_saved_over(tmp_path, lost):
+    folder = shutil.copytree(STORED / "v1/weibull", tmp_path / "model")
+    model = rulcore.load(folder)
+    (folder / lost).unlink()
+    model.save(folder)
+    assert rulcore.load(folder).name == "weibull"
+
+
+def test_a_setting_from_a_later_release_asks_for_an_upgrade(tmp_path):
+    content = rulcore.load(STORED / "v1/weibull")._content()
+    write_folder(tmp_path, content | {"settings": {"new": 1}, "written_by": "rulcore 9"})
+    with pytest.raises(rulcore.InputError, match="Upgrade to rulcore 9"):
+        rulcore.load(tmp_path)
 
 
 def damage_bytes(path, rng):

@@ -49,7 +49,7 @@ def test_a_diverging_network_scores_without_raising(data, monkeypatch):
 
 
 def test_signals_that_do_not_degrade_are_left_out(model):
-    assert sorted(model.state.input_maker.chosen) == [0, 1, 2, 3]
+    assert sorted(model.state.input_maker.scorer.kept) == [0, 1, 2, 3]
 
 
 def test_each_window_is_the_members_memory_capacity(model):
