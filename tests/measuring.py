@@ -1,12 +1,15 @@
 """Clocks and scales for the benchmarks. Run them with `make bench`, on an idle machine."""
 
+import os
 import resource
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
+TURBOFANS = Path(os.environ.get("RUL_DATA_DIR", "data/raw"), "cmapss").absolute()
 BYTES = 1 if sys.platform == "darwin" else 1024  # in the unit of ru_maxrss
 # A child starts with its parent's peak memory, so a small process stands between the two.
 WATCH = """

@@ -1,15 +1,13 @@
 """The default `rul fit` on the largest turbofan set, from RUL_DATA_DIR or the pipeline's files."""
 
-import os
 import sys
 import tempfile
-from pathlib import Path
 
 from tests.flows.toy import RUL
-from tests.measuring import cost_of
+from tests.measuring import TURBOFANS, cost_of
 
 if __name__ == "__main__":
-    history = Path(os.environ.get("RUL_DATA_DIR", "data/raw"), "cmapss/train_FD004.txt")
+    history = TURBOFANS / "train_FD004.txt"
     if not history.exists():
         print(f"Left out: there is no {history}.")
         sys.exit()

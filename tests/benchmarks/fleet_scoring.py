@@ -4,34 +4,49 @@ import tempfile
 from contextlib import chdir
 from pathlib import Path
 
+import pandas as pd
+
 import rulcore
 from rulcore.io.export import write_parts
 from rulcore.parallel import thread_count
 from rulcore.simulate.registry import simulate
 from tests.flows.toy import RUL
-from tests.measuring import cost_of
+from tests.measuring import TURBOFANS, cost_of
 
 MACHINE = {"sensors": 24, "mean_life": 350, "life_spread": 0.15}
 READINGS = 200
 
 
-def thousands_of_units(thousands):
-    for seed in range(1, thousands + 1):
-        table = simulate("fleet", 1000, seed=seed, **MACHINE).to_frame().drop(columns="rul")
-        yield table[table.time <= READINGS].assign(unit=lambda t, n=seed: f"{n}-" + t.unit)
+def simulated_thousand(seed):
+    return simulate("fleet", 1000, seed=seed, **MACHINE).to_frame()
+
+
+def copied_thousand(fleet):
+    """Of the units that have enough readings."""
+    table = fleet.to_frame()
+    long = [rows for _, rows in table.groupby("unit") if len(rows) >= READINGS]
+    return pd.concat(long[n % len(long)].assign(unit=str(n)) for n in range(1000))
+
+
+def measure(name, history, thousand, sizes, rul_cap=None):
+    model = rulcore.create("auto", rul_cap=rul_cap).fit(history)
+    model.save("model")
+    print(f"  {name}, where auto is {model.state.choice.blend}:")
+    for size in sizes:
+        tables = (thousand(n).drop(columns="rul") for n in range(1, size + 1))
+        parts = (
+            table.groupby("unit").head(READINGS).assign(unit=lambda t, n=n: f"{n}-" + t.unit)
+            for n, table in enumerate(tables)
+        )
+        write_parts(parts, path := Path("units.parquet"))
+        took, peak = cost_of(RUL, "predict", "model", path, "--out", "forecast.parquet")
+        print(f"    {size},000 units: {took:.1f} s, {1000 * size / took:.0f}/s, {peak:.0f} MB")
 
 
 if __name__ == "__main__":
-    history = simulate("fleet", 100, **MACHINE)
+    print(f"rul predict on {thread_count()} cores:")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for name in ("auto", "boosted"):
-            model = rulcore.create(name).fit(history)
-            model.save(name)
-            if name == "auto":
-                print(f"rul predict on {thread_count()} cores; auto is {model.state.choice.blend}:")
-        for thousands, models in {1: ["auto"], 10: ["auto", "boosted"], 40: ["auto"]}.items():
-            write_parts(thousands_of_units(thousands), path := Path("units.parquet"))
-            for name in models:
-                took, peak = cost_of(RUL, "predict", name, path, "--out", "forecast.parquet")
-                rate = 1000 * thousands / took
-                print(f"  {name}, {thousands},000 units: {took:.1f} s, {rate:.0f}/s, {peak:.0f} MB")
+        measure("simulated", simulate("fleet", 100, **MACHINE), simulated_thousand, (1, 10, 40))
+        if (file := TURBOFANS / "train_FD004.txt").exists():
+            engines = rulcore.read_fleet(file)
+            measure("FD004, capped", engines, lambda _: copied_thousand(engines), [10], 125)
