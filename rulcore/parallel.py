@@ -1,10 +1,11 @@
 """Independent pieces of work, spread over the cores."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from functools import cache
+from itertools import islice
 from typing import TypeVar
 
 from threadpoolctl import ThreadpoolController, threadpool_limits
@@ -29,6 +30,15 @@ _thread_pools = cache(ThreadpoolController)  # finding them can take longer than
 def one_blas_thread() -> AbstractContextManager[object]:
     """Faster for small matrices, and the results do not depend on the number of cores."""
     return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def one_ahead(items: Iterator[ItemT]) -> Iterator[ItemT]:
+    """The same items, each made in another thread while the one before is in use."""
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(list, islice(items, 1))
+        while made := coming.result():
+            coming = pool.submit(list, islice(items, 1))
+            yield made[0]
 
 
 def parallel_map(function: Callable[[ItemT], ResultT], items: Iterable[ItemT]) -> list[ResultT]:

@@ -10,6 +10,7 @@ from rulcore.fleet import Fleet
 from rulcore.io.batches import read_batches
 from rulcore.io.export import require_table_target
 from rulcore.io.options import FleetOptions
+from rulcore.parallel import one_ahead
 from rulcore.scoring import by_pieces
 
 
@@ -22,5 +23,5 @@ def run(options: Namespace) -> None:
         forecast = model.predict(fleet, last_only=not options.every_row)
         return forecast.to_frame(options.level, options.horizon, explain=options.explain)
 
-    fleets = read_batches(options.files, given, model.columns)
+    fleets = one_ahead(read_batches(options.files, given, model.columns))
     deliver(by_pieces(table, fleets, "Forecast"), options.out)

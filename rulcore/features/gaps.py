@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.arrays import FloatArray
+from rulcore.compiled import compiled
 
 LEAST_VARIANCE = 1e-3  # in any direction, as a share of the mean
-CHUNK = 4096  # rows
 
 
 @dataclass(frozen=True)
@@ -27,13 +27,33 @@ class GapFiller:
 
     def fill(self, values: FloatArray) -> FloatArray:
         """A row with no reading at all stays missing."""
-        filled, missing = values.copy(), np.isnan(values)
-        partial = np.flatnonzero(missing.any(axis=1) & ~missing.all(axis=1))
-        for start in range(0, len(partial), CHUNK):
-            rows = partial[start : start + CHUNK]
-            gaps = missing[rows]
-            system = np.where(gaps[:, :, None], self.precision, np.eye(len(self.mean)))
-            known = np.nan_to_num(values[rows] - self.mean)
-            solved = self.mean + np.linalg.solve(system, known[..., None])[..., 0]
-            filled[rows] = np.where(gaps, solved, values[rows])
-        return filled
+        return _filled(np.array(values, order="C"), self.mean, self.precision)
+
+
+@compiled
+def _filled(values: FloatArray, mean: FloatArray, precision: FloatArray) -> FloatArray:
+    """In place: the deviations d of a row's gaps solve P[gaps, gaps] d = -P[gaps, known] known."""
+    width = len(mean)
+    gaps, system = np.empty(width, np.int64), np.empty((width, width + 1))
+    for row in values:
+        count = 0
+        for column in range(width):
+            gaps[count] = column
+            count += np.isnan(row[column])
+        if count == width:
+            continue
+        for i in range(count):
+            for j in range(count):
+                system[i, j] = precision[gaps[i], gaps[j]]
+            system[i, count] = 0.0
+            for column in range(width):
+                if not np.isnan(row[column]):
+                    system[i, count] -= precision[gaps[i], column] * (row[column] - mean[column])
+        for pivot in range(count):  # Gauss and Jordan; a positive definite system needs no swaps
+            for i in range(count):
+                factor = (i != pivot) * system[i, pivot] / system[pivot, pivot]
+                for j in range(pivot, count + 1):
+                    system[i, j] -= factor * system[pivot, j]
+        for i in range(count):
+            row[gaps[i]] = mean[gaps[i]] + system[i, count] / system[i, i]
+    return values

@@ -112,12 +112,12 @@ class RegimeNormaliser:
             outside[rows] = beyond.any(axis=1)
         return outside
 
-    def _by_regime(self, conditions: FloatArray) -> list[tuple[Regime, BoolArray, FloatArray]]:
+    def _by_regime(self, conditions: FloatArray) -> list[tuple[Regime, IntArray, FloatArray]]:
         """Each regime with its rows and their standardised conditions."""
         standard = (conditions - self.condition_mean) / self.condition_scale
         nearest = cdist(standard, [regime.centre for regime in self.regimes]).argmin(axis=1)
         nearest[np.isnan(standard).any(axis=1)] = -1
-        members = [nearest == label for label in range(len(self.regimes))]
+        members = [np.flatnonzero(nearest == label) for label in range(len(self.regimes))]
         return [(r, m, standard[m]) for r, m in zip(self.regimes, members, strict=True)]
 
 

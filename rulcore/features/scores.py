@@ -45,22 +45,24 @@ class SignalScorer:
 
     def damage(self, fleet: Fleet) -> FloatArray:
         """(rows, kept signals), each rising with age. NaN where missing or plainly a fault."""
-        return self.direction * self.bounds.tame(self._scores(fleet))
+        return self.direction * self.bounds.tame(self._scores(fleet.conditions, fleet.signals))
 
-    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
-        """The ways in which rows differ from anything in training, each with its rows."""
+    def novelties(self, fleet: Fleet, rows: IntArray) -> dict[str, BoolArray]:
+        """The ways in which these rows differ from anything in training, each with its marks."""
+        conditions = fleet.conditions[rows]
+        scores = self._scores(conditions, fleet.signals[rows])
         return {
-            "unseen operating conditions": self.normaliser.unseen(fleet.conditions),
-            "a reading out of range": self.bounds.beyond(self._scores(fleet)).sum(axis=1) > 0,
-            "the record starts late": self.starts_late(fleet),
+            "unseen operating conditions": self.normaliser.unseen(conditions),
+            "a reading out of range": self.bounds.beyond(scores).sum(axis=1) > 0,
+            "the record starts late": self.starts_late(fleet)[rows],
         }
 
     def starts_late(self, fleet: Fleet) -> BoolArray:
         """For each row, whether its unit's record misses the early life that training units had."""
         return (fleet.time[fleet.first_rows] > self.late_start)[fleet.unit_index]
 
-    def _scores(self, fleet: Fleet) -> FloatArray:
-        return self.normaliser.transform(fleet.conditions, fleet.signals)[:, self.kept]
+    def _scores(self, conditions: FloatArray, signals: FloatArray) -> FloatArray:
+        return self.normaliser.transform(conditions, signals)[:, self.kept]
 
 
 def starting_level(fleet: Fleet, scores: FloatArray) -> FloatArray:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from rulcore.arrays import BoolArray, FloatArray
+from rulcore.arrays import BoolArray, FloatArray, IntArray
 from rulcore.columns import FAULTY, Threshold
 from rulcore.errors import InputError
 from rulcore.features.track import Track
@@ -87,18 +87,18 @@ class WearScale:
             for span, failure in zip(fleet.spans(), fleet.failure_time, strict=True)
         ]
 
-    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
-        """The ways in which rows differ from anything in training, each with its rows."""
+    def novelties(self, fleet: Fleet, rows: IntArray) -> dict[str, BoolArray]:
+        """The ways in which these rows differ from anything in training, each with its marks."""
         change = np.zeros(len(fleet))
         change[self.usable(fleet)] = np.hstack(
             [np.diff(track.wear, prepend=track.wear[:1]) for track in self.raw_tracks(fleet)]
         )
-        wear = self.wear(fleet.signal(self.threshold.signal))
+        wear = self.wear(fleet.signal(self.threshold.signal))[rows]
         return {
             "a reading out of range": wear < self.least_wear - OUT_OF_RANGE,
-            "a sudden jump": np.abs(change) > self.greatest_change + self.spike,
-            "younger than every training reading": fleet.time < self.least_age,
-            "no training unit came near the threshold": np.full(len(fleet), self._falls_short),
+            "a sudden jump": np.abs(change[rows]) > self.greatest_change + self.spike,
+            "younger than every training reading": fleet.time[rows] < self.least_age,
+            "no training unit came near the threshold": np.full(len(rows), self._falls_short),
         }
 
     @property

@@ -2,17 +2,15 @@
 
 from collections.abc import Mapping
 
-from rulcore.arrays import BoolArray, IntArray
+from rulcore.arrays import BoolArray
 from rulcore.forecast import Forecast
 
 NO_READING = "no usable reading"
 COUNTED_DOWN = f"{NO_READING}: counted down from the last one"
 
 
-def with_novelties(
-    forecast: Forecast, novelties: Mapping[str, BoolArray], rows: IntArray
-) -> Forecast:
-    """Note each way in which the forecast's `rows` differ from training. Marks span the fleet."""
+def with_novelties(forecast: Forecast, novelties: Mapping[str, BoolArray]) -> Forecast:
+    """Note each way in which the marked rows differ from training."""
     for novelty, marked in novelties.items():
-        forecast = forecast.noted(marked[rows], f"outside experience: {novelty}")
+        forecast = forecast.noted(marked, f"outside experience: {novelty}")
     return forecast

@@ -81,7 +81,7 @@ class ThresholdModel(Model[SettingsT, StateT]):
             forecast = _with_details(forecast, outlooks, speaks, scale)
         unread = ~usable[rows]
         forecast = forecast.noted(speaks & unread, f"{NO_READING}: it rests on earlier ones")
-        forecast = with_novelties(forecast, scale.novelties(fleet), rows)
+        forecast = with_novelties(forecast, scale.novelties(fleet, rows))
         return self._with_overdue(replace(forecast, horizon=self._horizon), unread)
 
     def _with_overdue(self, forecast: Forecast, unread: BoolArray) -> Forecast:

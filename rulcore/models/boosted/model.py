@@ -115,7 +115,7 @@ class BoostedModel(Model[BoostedSettings, BoostedState]):
             knots[knots > self.rul_cap * (1 - 1e-9)] = self.rul_cap
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
         forecast = forecast.noted(speaks & np.isnan(values[rows, 0]), NO_READING)
-        return with_novelties(forecast, state.readings.scorer.novelties(fleet), rows)
+        return with_novelties(forecast, state.readings.scorer.novelties(fleet, rows))
 
 
 def _training_rows(fleet: Fleet, usable: IntArray) -> IntArray:

@@ -87,14 +87,13 @@ class InputMaker:
         first = fleet.first_rows[fleet.unit_index]
         return np.maximum.accumulate(np.where(silent, first, np.arange(len(fleet))))
 
-    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
-        """The ways in which rows differ from anything in training, each with its rows."""
-        first = fleet.first_rows[fleet.unit_index]
-        elapsed = fleet.time - fleet.time[first]
-        expected = self.usual_step * (np.arange(len(fleet)) - first)
+    def novelties(self, fleet: Fleet, rows: IntArray) -> dict[str, BoolArray]:
+        first = fleet.first_rows[fleet.unit_index[rows]]
+        elapsed = fleet.time[rows] - fleet.time[first]
+        expected = self.usual_step * (rows - first)
         off_pace = (elapsed > PACE_TOLERANCE * expected) | (expected > PACE_TOLERANCE * elapsed)
         off_pace &= not self.step_is_input
-        return self.scorer.novelties(fleet) | {"read at another interval": off_pace}
+        return self.scorer.novelties(fleet, rows) | {"read at another interval": off_pace}
 
     def _damage(self, fleet: Fleet) -> list[FloatArray]:
         damage = self.scorer.damage(fleet)

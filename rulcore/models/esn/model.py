@@ -97,7 +97,7 @@ class EsnModel(Model[EsnSettings, EsnState]):
             fleet, rows, speaks, aged, "no onset of degradation confirmed"
         )
         forecast = forecast.noted(silence > 0, COUNTED_DOWN)
-        return with_novelties(forecast, maker.novelties(fleet), rows)
+        return with_novelties(forecast, maker.novelties(fleet, rows))
 
     def _quantiles(self, runs: list[FloatArray], steps: list[IntArray]) -> FloatArray:
         """Equation 11, at every level."""

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rulcore.arrays import TINY, FloatArray, IntArray
+from rulcore.models.path.records import running_sums
 
 SHOWN = 3
 LEAST_WEAR = 0.1  # of the change over a life: less is not worth explaining
@@ -27,26 +28,28 @@ class Drivers:
         return self.changes / sizes @ self.directions.T
 
     def of_mode(self, mode: int) -> str:
-        weights = self._weights[mode]
-        return self._describe(np.abs(weights), weights)
+        weights = self._weights[[mode]]
+        return self._describe(np.abs(weights), weights)[0]
 
-    def of_unit(self, values: FloatArray, counts: IntArray, membership: FloatArray) -> list[str]:
-        """After each of `counts` readings: the latest tenth of them against the first third."""
-        sums = np.cumsum(np.pad(values, [(1, 0), (0, 0)]), axis=0)
-        first, latest = -(-counts // 3), -(-counts // 10)
-        now = (sums[counts] - sums[counts - latest]) / latest[:, None]
-        change = now - sums[first] / first[:, None]
+    def of_rows(self, change: FloatArray, membership: FloatArray) -> list[str]:
         terms = change * (membership @ self._weights)
+        return self._describe(terms * (terms.sum(axis=1, keepdims=True) > LEAST_WEAR), change)
+
+    def _describe(self, terms: FloatArray, change: FloatArray) -> list[str]:
+        shares = terms.clip(0) / np.maximum(terms.clip(0).sum(axis=1, keepdims=True), TINY)
+        greatest = np.argsort(-shares)[:, :SHOWN]
+        moves = np.where(change * self.direction > 0, "up", "down")
         return [
-            self._describe(own, moved) if own.sum() > LEAST_WEAR else ""
-            for own, moved in zip(terms, change, strict=True)
+            ", ".join(
+                f"{self.names[j]} {move[j]} ({100 * share[j]:.0f} %)"
+                for j in top
+                if share[j] >= 0.05
+            )
+            for top, move, share in zip(greatest, moves, shares, strict=True)
         ]
 
-    def _describe(self, terms: FloatArray, change: FloatArray) -> str:
-        shares = terms.clip(0) / max(terms.clip(0).sum(), TINY)
-        return ", ".join(
-            f"{self.names[j]} {'up' if change[j] * self.direction[j] > 0 else 'down'} "
-            f"({100 * shares[j]:.0f} %)"
-            for j in np.argsort(-shares)[:SHOWN]
-            if shares[j] >= 0.05
-        )
+
+def change_so_far(values: FloatArray, counts: IntArray) -> FloatArray:
+    """After each of `counts` readings: the latest tenth of them against the first third."""
+    sums, first, latest = running_sums(values), -(-counts // 3), -(-counts // 10)
+    return (sums[counts] - sums[counts - latest]) / latest[:, None] - sums[first] / first[:, None]

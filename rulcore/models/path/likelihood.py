@@ -44,50 +44,59 @@ class Prior(NamedTuple):
 
 
 @compiled
-def filtered_sums(record: Record, process: Process, life: float, bend: float) -> FloatArray:
-    """(7, dimensions): the normal equations for the start and the end, under the wander."""
-    table, dimensions = process.table, record.values.shape[1]
+def _course(time: FloatArray, table: FloatArray, life: float, bend: float) -> FloatArray:
+    """(bins, 3): the progress, the share of the wander that is kept, and its fresh variance."""
     row = (min(max(bend / SHARPEST, -1.0), 1 - 1e-9) + 1) / 2 * (table.shape[0] - 1)
-    i, up = int(row), row % 1
-    work = np.zeros((12, dimensions))
-    sums, of_start, of_end, of_reading, doubt, product = (
-        work[:7], work[7], work[8], work[9], work[10], work[11]
-    )  # fmt: skip
-    product[:] = 1.0
-    clock_left = 1.0
-    for k in range(len(record.time)):
-        column = min(record.time[k] / life, 1 - 1e-9) * (table.shape[1] - 1)
-        j, on = int(column), column % 1
+    i, up = int(row), row - int(row)
+    course, clock_left = np.empty((len(time), 3)), 1.0
+    for k in range(len(time)):
+        column = min(time[k] / life, 1 - 1e-9) * (table.shape[1] - 1)
+        j, on = int(column), column - int(column)
         w00, w01, w10, w11 = (1 - up) * (1 - on), (1 - up) * on, up * (1 - on), up * on
         g = w00 * table[i, j, 0] + w01 * table[i, j + 1, 0]
         g += w10 * table[i + 1, j, 0] + w11 * table[i + 1, j + 1, 0]
         clock = w00 * table[i, j, 1] + w01 * table[i, j + 1, 1]
         clock += w10 * table[i + 1, j, 1] + w11 * table[i + 1, j + 1, 1]
-        kept = min(max(1 - clock, 1e-14) / clock_left, 1.0)
-        fresh, share = clock_left * (1 - kept) * kept, 1 / record.weight[k]
-        clock_left *= kept
-        for d in range(dimensions):
-            before = kept * kept * doubt[d] + process.wander[d] * fresh
-            variance = before + process.noise[d] * share
-            precision = 1 / variance
+        left = min(max(1 - clock, 1e-14), clock_left)
+        kept = left / clock_left
+        course[k, 0], course[k, 1], course[k, 2] = g, kept, left * (1 - kept)
+        clock_left = left
+    return course
+
+
+@compiled
+def filtered_sums(record: Record, process: Process, life: float, bend: float) -> FloatArray:
+    """(7, dimensions): the normal equations for the start and the end, under the wander."""
+    course = _course(record.time, process.table, life, bend)
+    sums = np.empty((7, record.values.shape[1]))
+    for d in range(sums.shape[1]):  # one at a time, so that all its numbers stay in registers
+        of_start = of_end = of_reading = doubt = log_variance = 0.0
+        start_start = start_end = end_end = start_reading = end_reading = reading_reading = 0.0
+        product = 1.0
+        for k in range(len(course)):
+            g, kept, fresh = course[k, 0], course[k, 1], course[k, 2]
+            noise = process.noise[d] / record.weight[k]
+            before = kept * kept * doubt + process.wander[d] * fresh
+            precision = 1 / (before + noise)
             gain = before * precision
-            start, end = 1 - g - kept * of_start[d], g - kept * of_end[d]
-            reading = record.values[k, d] - kept * of_reading[d]
-            of_start[d] = kept * of_start[d] + gain * start
-            of_end[d] = kept * of_end[d] + gain * end
-            of_reading[d] = kept * of_reading[d] + gain * reading
-            doubt[d] = before * (1 - gain)
-            sums[START_START, d] += start * start * precision
-            sums[START_END, d] += start * end * precision
-            sums[END_END, d] += end * end * precision
-            sums[START_READING, d] += start * reading * precision
-            sums[END_READING, d] += end * reading * precision
-            sums[READING_READING, d] += reading * reading * precision
-            product[d] *= variance
-        if k % 20 == 19 or k == len(record.time) - 1:  # a logarithm for each would double the cost
-            for d in range(dimensions):
-                sums[LOG_VARIANCE, d] += math.log(product[d])
-                product[d] = 1.0
+            start, end = 1 - g - kept * of_start, g - kept * of_end
+            reading = record.values[k, d] - kept * of_reading
+            of_start = kept * of_start + gain * start
+            of_end = kept * of_end + gain * end
+            of_reading = kept * of_reading + gain * reading
+            start_start += start * precision * start
+            start_end += start * precision * end
+            end_end += end * precision * end
+            start_reading += start * precision * reading
+            end_reading += end * precision * reading
+            reading_reading += reading * precision * reading
+            doubt, product = gain * noise, product * (before + noise)
+            if not 1e-100 < product < 1e100:  # a logarithm for each would double the cost
+                log_variance, product = log_variance + math.log(product), 1.0
+        sums[START_START, d], sums[START_END, d], sums[END_END, d] = start_start, start_end, end_end
+        sums[START_READING, d], sums[END_READING, d] = start_reading, end_reading
+        sums[READING_READING, d] = reading_reading
+        sums[LOG_VARIANCE, d] = log_variance + math.log(product)
     if not math.isnan(process.limit):
         sums[END_END, 0] += 1 / process.noise[0]
         sums[END_READING, 0] += process.limit / process.noise[0]

@@ -17,7 +17,7 @@ from rulcore.models.base import Model
 from rulcore.models.needs import Needs
 from rulcore.models.notes import NO_READING, with_novelties
 from rulcore.models.path.directions import find_directions
-from rulcore.models.path.drivers import Drivers
+from rulcore.models.path.drivers import Drivers, change_so_far
 from rulcore.models.path.dynamics import Dynamics, Runs
 from rulcore.models.path.learning import History, first_modes, refine
 from rulcore.models.path.modes import Mode
@@ -113,11 +113,11 @@ class PathModel(Model[PathSettings, PathState]):
     def _forecast(self, fleet: Fleet, rows: IntArray) -> Forecast:
         state, values = self.state, self.state.readings.of(fleet)
         informed, time = ~np.isnan(values[:, 0]), fleet.time / state.time_unit
-        process, drivers = state.dynamics.process(state.limit), _drivers(state, fleet)
+        process = state.dynamics.process(state.limit)
         priors = [mode.widened().prior() for mode in state.modes]
         shares = np.array([mode.units for mode in state.modes])
         knots, membership = np.zeros((len(rows), len(LEVELS))), np.zeros((len(rows), len(shares)))
-        signals = np.full(len(rows), "", dtype=object)
+        change = np.zeros((len(rows), values.shape[1]))
 
         def follow(span: slice) -> None:
             read = span.start + np.flatnonzero(informed[span])
@@ -128,19 +128,19 @@ class PathModel(Model[PathSettings, PathState]):
             for place, count in zip(places, counts, strict=True):
                 evidence = Evidence.of(binner.first(count), time[rows[place]], process, priors)
                 knots[place], membership[place] = evidence.remaining_life(shares, state.trust)
-            signals[places] = drivers.of_unit(values[read], counts, membership[places])
+            change[places] = change_so_far(values[read], counts)
 
         parallel_map(follow, fleet.spans())
         speaks = membership.sum(axis=1) > 0
         knots = state.time_unit * (knots[speaks] - state.grace)
         forecast = self._with_fallback(fleet, rows, speaks, knots, "no reading yet")
         forecast = forecast.noted(speaks & ~informed[rows], NO_READING)
-        forecast = with_novelties(forecast, state.readings.scorer.novelties(fleet), rows)
+        forecast = with_novelties(forecast, state.readings.scorer.novelties(fleet, rows))
         membership[~speaks] = shares / shares.sum()
         explanation = {
             "fault_mode": 1 + membership.argmax(axis=1),
             "p_fault_mode": membership.max(axis=1),
-            "drivers": signals,
+            "drivers": np.array(_drivers(state, fleet).of_rows(change, membership), dtype=object),
         }
         return replace(forecast, explanation=explanation)
 

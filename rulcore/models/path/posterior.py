@@ -1,11 +1,13 @@
 """What a record says of its unit: the distribution of its life, and the moments of its path."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rulcore.arrays import FloatArray
+from rulcore.compiled import compiled
 from rulcore.forecast import LEVELS
 from rulcore.models.path.likelihood import Prior, Process, log_density, weigh_life, weigh_lives
 from rulcore.models.path.records import Record
@@ -29,35 +31,23 @@ class Moments:
 
 @dataclass(frozen=True)
 class Evidence:
-    """For each mode, on a grid of the log remaining life: the log prior and the log likelihood."""
+    """For each mode: a grid of the log remaining life, the log prior, and the log likelihood."""
 
-    grids: Sequence[tuple[FloatArray, FloatArray, FloatArray]]
+    grids: FloatArray  # (modes, 3, points)
 
     @classmethod
     def of(
         cls, record: Record, age: float, process: Process, priors: Sequence[Prior]
     ) -> "Evidence":
-        grids = []
-        for prior in priors:
-            log_left, log_joint = _refined(_lives(record, age, process, prior))
-            log_life = np.log(age + np.exp(log_left))
-            score = (log_life - prior.log_life) / prior.log_life_std
-            log_prior = log_left - log_life - score**2 / 2 - np.log(prior.log_life_std)
-            grids.append((log_left, log_prior, log_joint - log_prior))
-        return cls(grids)
+        grids = [
+            _grid(_lives(record, age, process, prior), age, prior.log_life, prior.log_life_std)
+            for prior in priors
+        ]
+        return cls(np.array(grids))
 
     def remaining_life(self, shares: FloatArray, trust: float) -> tuple[FloatArray, FloatArray]:
         """Its quantiles at `LEVELS`, and the probability of each mode."""
-        grids = [(points, prior + trust * likelihood) for points, prior, likelihood in self.grids]
-        best = max(density.max() for _, density in grids)
-        log_left = np.sort(np.concatenate([points for points, _ in grids]))
-        cumulative = np.zeros((len(grids), len(log_left)))
-        for mode, (points, density) in enumerate(grids):
-            height = shares[mode] * np.exp(density - best)
-            mass = np.cumsum(np.diff(points) * (height[1:] + height[:-1]))
-            cumulative[mode] = np.interp(log_left, points, np.append(0, mass))
-        cumulative /= cumulative[:, -1].sum()
-        return np.exp(np.interp(LEVELS, cumulative.sum(axis=0), log_left)), cumulative[:, -1]
+        return _mixture(self.grids, np.sort(self.grids[:, 0], axis=None), shares, trust, LEVELS)
 
 
 def moments(record: Record, end: float, failed: bool, process: Process, prior: Prior) -> Moments:
@@ -92,10 +82,55 @@ def _lives(record: Record, age: float, process: Process, prior: Prior) -> FloatA
     return weigh_lives(record, process, prior, age, SHORTEST, max(longest, 10 * SHORTEST))
 
 
-def _refined(nodes: FloatArray) -> tuple[FloatArray, FloatArray]:
-    coarse = np.arange(len(nodes))
-    fine = np.arange(SUBDIVISIONS * coarse[-1] + 1) / SUBDIVISIONS
-    return np.interp(fine, coarse, nodes[:, 0]), np.interp(fine, coarse, nodes[:, 1])
+@compiled
+def _grid(nodes: FloatArray, age: float, usual_log_life: float, log_life_std: float) -> FloatArray:
+    """A mode's part of the `Evidence`, with further points on the lines between the nodes."""
+    grid = np.empty((3, SUBDIVISIONS * (len(nodes) - 1) + 1))
+    for point in range(grid.shape[1]):
+        left = min(point // SUBDIVISIONS, len(nodes) - 2)
+        share = point / SUBDIVISIONS - left
+        log_left = nodes[left, 0] + share * (nodes[left + 1, 0] - nodes[left, 0])
+        log_joint = nodes[left, 1] + share * (nodes[left + 1, 1] - nodes[left, 1])
+        log_life = math.log(age + math.exp(log_left))
+        score = (log_life - usual_log_life) / log_life_std
+        log_prior = log_left - log_life - score**2 / 2 - math.log(log_life_std)
+        grid[0, point], grid[1, point], grid[2, point] = log_left, log_prior, log_joint - log_prior
+    return grid
+
+
+@compiled
+def _mixture(
+    grids: FloatArray, log_left: FloatArray, shares: FloatArray, trust: float, levels: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """`log_left` is the points of all the grids, in order."""
+    best = -np.inf
+    for grid in grids:
+        for point in range(grid.shape[1]):
+            best = max(best, grid[1, point] + trust * grid[2, point])
+    cumulative, masses = np.zeros(len(log_left)), np.empty(len(grids))
+    for mode, grid in enumerate(grids):
+        mass, last = np.zeros(grid.shape[1]), 0.0
+        for point in range(len(mass)):
+            height = shares[mode] * math.exp(grid[1, point] + trust * grid[2, point] - best)
+            if point:
+                width = grid[0, point] - grid[0, point - 1]
+                mass[point] = mass[point - 1] + width * (height + last)
+            last = height
+        cumulative += _along(log_left, grid[0], mass)
+        masses[mode] = mass[-1]
+    return np.exp(_along(levels * cumulative[-1], cumulative, log_left)), masses / cumulative[-1]
+
+
+@compiled
+def _along(wanted: FloatArray, x: FloatArray, y: FloatArray) -> FloatArray:
+    """`np.interp` for rising `wanted`, which takes Numba far less time to compile."""
+    found, i = np.empty(len(wanted)), 0
+    for n, place in enumerate(wanted):
+        while i < len(x) - 2 and x[i + 1] <= place:
+            i += 1
+        share = (place - x[i]) / (x[i + 1] - x[i]) if place < x[i + 1] else 1.0
+        found[n] = y[i] + max(share, 0.0) * (y[i + 1] - y[i])
+    return found
 
 
 def _levels(

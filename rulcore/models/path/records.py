@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rulcore.arrays import FloatArray
+from rulcore.arrays import FloatArray, IntArray
+from rulcore.compiled import compiled
 
 BINS_IN_A_LIFE = 56  # they widen at great ages
 
@@ -23,13 +24,39 @@ class Binner:
 
     def __init__(self, time: FloatArray, values: FloatArray) -> None:
         bins = np.floor(BINS_IN_A_LIFE * np.arcsinh(time))
-        self._starts = np.flatnonzero(np.diff(bins, prepend=-1))
-        self._sums = np.zeros((len(time) + 1, 1 + values.shape[1]))
-        np.cumsum(np.column_stack([time, values]), axis=0, out=self._sums[1:])
+        self._starts = np.flatnonzero(bins[1:] != bins[:-1]) + 1
+        self._sums = running_sums(np.column_stack([time, values]))
 
     def first(self, count: int) -> Record:
         """The newest of these readings has a bin to itself: it says most of the state now."""
-        edges = np.append(self._starts[self._starts < count - 1], [count - 1, count])
-        weight = np.diff(edges).astype(float)
-        means = np.diff(self._sums[edges], axis=0) / weight[:, None]
-        return Record(means[:, 0].copy(), weight, means[:, 1:].copy())
+        return Record(*_means(self._sums, self._starts, count))
+
+
+@compiled
+def running_sums(values: FloatArray) -> FloatArray:
+    """Row n is the sum of the first n rows."""
+    sums = np.zeros((len(values) + 1, values.shape[1]))
+    for row in range(len(values)):
+        for column in range(values.shape[1]):
+            sums[row + 1, column] = sums[row, column] + values[row, column]
+    return sums
+
+
+@compiled
+def _means(
+    sums: FloatArray, starts: IntArray, count: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    whole = 0  # bins that end before the newest reading's own
+    while whole < len(starts) and starts[whole] < count - 1:
+        whole += 1
+    bins = whole + 1 + (count > 1)
+    time, weight, values = np.empty(bins), np.empty(bins), np.empty((bins, sums.shape[1] - 1))
+    start = 0
+    for k in range(bins):
+        stop = starts[k] if k < whole else count - (k < bins - 1)
+        weight[k] = stop - start
+        time[k] = (sums[stop, 0] - sums[start, 0]) / weight[k]
+        for d in range(values.shape[1]):
+            values[k, d] = (sums[stop, d + 1] - sums[start, d + 1]) / weight[k]
+        start = stop
+    return time, weight, values

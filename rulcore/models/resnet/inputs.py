@@ -76,14 +76,13 @@ class InputMaker:
         seen = np.concatenate([informed[span].cumsum() for span in fleet.spans()])
         return seen >= (FEWEST_READINGS if self.settings.pad else self.settings.window)
 
-    def novelties(self, fleet: Fleet) -> dict[str, BoolArray]:
-        """The ways in which rows differ from anything in training, each with its rows."""
-        rows, pace = np.arange(len(fleet))[:, None], _pace(fleet)
+    def novelties(self, fleet: Fleet, rows: IntArray) -> dict[str, BoolArray]:
+        every_row, pace = np.arange(len(fleet))[:, None], _pace(fleet)[rows]
         fresh = np.isfinite(self.scorer.damage(fleet)[:, self.chosen])
         fresh[fleet.first_rows] = True
-        silent_for = rows - np.maximum.accumulate(fresh * rows)
+        silent_for = (every_row - np.maximum.accumulate(fresh * every_row))[rows]
         least, greatest = self.paces[0] / PACE_TOLERANCE, self.paces[1] * PACE_TOLERANCE
-        return self.scorer.novelties(fleet) | {
+        return self.scorer.novelties(fleet, rows) | {
             "read at another interval": (pace < least) | (pace > greatest),
             "a signal is missing": silent_for.max(axis=1) >= self.settings.window - 1,
         }

@@ -130,7 +130,7 @@ class ResnetModel(Model[ResnetSettings, ResnetState]):
 
         forecast = self._with_fallback(fleet, rows, speaks, knots, "too few readings")
         forecast = forecast.noted(silence > 0, COUNTED_DOWN)
-        return with_novelties(forecast, maker.novelties(fleet), rows)
+        return with_novelties(forecast, maker.novelties(fleet, rows))
 
 
 def covering_stretch(knots: FloatArray, truth: FloatArray, unit: IntArray, cap: float) -> float:
