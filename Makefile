@@ -11,8 +11,10 @@ $(INSTALLED): pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
 	@echo "Installing the pinned dependencies. The first time takes a few minutes."
 	$(BIN)/python -m pip install --quiet --no-compile --constraint constraints.txt --editable '.[dev]'
-	@# pip would compile on one core. Some packages ship templates that do not compile.
-	@$(BIN)/python -m compileall -qq -j 0 $(VENV)/lib >/dev/null 2>&1 || true
+	@# Python compiles what it imports, unless it is told not to keep the result. Some packages
+	@# ship templates that do not compile.
+	@test -z "$$PYTHONDONTWRITEBYTECODE" || $(BIN)/python -m compileall -qq -j 0 -x /tests/ \
+	  $(VENV)/lib rulcore tasks flows >/dev/null 2>&1 || true
 	@# An unpacked archive has no git, and DVC must be told so.
 	@git rev-parse --git-dir >/dev/null 2>&1 || $(BIN)/dvc config --local core.no_scm true
 	@touch $@

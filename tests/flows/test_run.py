@@ -185,7 +185,7 @@ def test_output_is_live_and_no_stage_outlives_the_command(toy, api_url, stop):
 def test_a_server_that_is_lost_part_way_is_one_message(lone_toy):
     toy = lone_toy
     toy.define(slow=stage("slow", f"touch began; {wait_in_shell('lost')}"))
-    with toy.start("run") as process:
+    with toy.start("run", PREFECT_CLIENT_MAX_RETRIES="0") as process:
         wait_until((toy / "began").exists)
         for child in descendants(process):
             if "server" in child.cmdline():
